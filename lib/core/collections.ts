@@ -46,3 +46,10 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 export function valueAt(value: unknown, keys: readonly string[]): unknown {
   return keys.reduce((at, key) => (isPlainObject(at) ? at[key] : undefined), value);
 }
+
+/** `starts` and all that `next` leads to from them, nearest first. A circle does no harm. */
+export function reachable<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const found = new Set(starts);
+  for (const item of found) for (const each of next(item)) found.add(each);
+  return found;
+}

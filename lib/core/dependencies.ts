@@ -6,12 +6,12 @@ import {
   type ITerraformDependable,
 } from 'cdktf';
 import { Construct, Node, type IConstruct } from 'constructs';
-import { getOrCreate } from './collections';
+import { getOrCreate, reachable } from './collections';
 import { escapeDeep } from './escape';
 import { sharedTable } from './registry';
 
 function reaches(from: TerraformStack, to: TerraformStack): boolean {
-  return from.dependencies.some((next) => next === to || reaches(next, to));
+  return reachable(from.dependencies, (stack) => stack.dependencies).has(to);
 }
 
 /** Whether `dependency` is in a stack that is deployed after the one that holds `scope`. */
@@ -63,9 +63,12 @@ export function addressOf(resource: TerraformResource): string {
  * stack needs no such help: its plan finds it missing.
  */
 export function replaceWith(resource: TerraformResource, container: TerraformResource): void {
-  if (!inSameStack(resource, container)) return;
+  if (inSameStack(resource, container)) replaceOnChange(resource, `${addressOf(container)}.id`);
+}
+
+/** Adds a bare address to the `replace_triggered_by` of a resource that exists already. */
+export function replaceOnChange(resource: TerraformResource, trigger: string): void {
   const { replaceTriggeredBy = [], ...rest } = resource.lifecycle ?? {};
-  const trigger = `${addressOf(container)}.id`;
   resource.lifecycle = { ...rest, replaceTriggeredBy: [...replaceTriggeredBy, trigger] };
 }
 

@@ -1,6 +1,7 @@
 import { isPlainObject } from './collections';
 
-const STRING_TOKEN = /(\$\{TfToken\[[^\]]+\]\})/;
+/** A token of CDKTF within a text. As a group, `split` keeps it. */
+export const STRING_TOKEN = /(\$\{TfToken\[[^\]]+\]\})/g;
 
 function escapeFragment(text: string, beforeToken: boolean): string {
   // Doubling is ambiguous in a run of `$` or `%`, and CDKTF takes a token after `$${` for part of

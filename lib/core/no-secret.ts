@@ -3,12 +3,12 @@ import type { IConstruct } from 'constructs';
 import { formsIn, secretsOf, WAIVER } from '../leaks/detect';
 import { settingsIn } from '../leaks/settings';
 import { ValidationError } from './errors';
-import { escapeText, unescapeText } from './escape';
+import { escapeText, unescapeText, STRING_TOKEN } from './escape';
 import { sharedTable } from './registry';
 import { notesOf } from './stack-notes';
 
 const waivedIn = sharedTable<string, true>('not-secrets');
-const TOKEN = /\$\{TfToken\[[^\]]+\]\}/g;
+
 const REFER = 'Keep it in a secret scope, and pass that secret.';
 
 /**
@@ -38,7 +38,7 @@ export function checkNoSecret(
   value: string,
   fix = REFER,
 ): string {
-  const literal = value.replace(TOKEN, '${}');
+  const literal = value.replace(STRING_TOKEN, '${}');
   const found =
     name === undefined ? formsIn(literal) : secretsOf(literal === value ? name : '', literal);
   if (found.length === 0) return value;

@@ -1,7 +1,7 @@
 import { TerraformResource } from 'cdktf';
 import type { Construct } from 'constructs';
 import { attributesOf } from './attributes';
-import { addressOf } from './dependencies';
+import { addressOf, replaceOnChange } from './dependencies';
 
 /**
  * Settings that the provider cannot change in place, by name. `true` or `false` says whether one is
@@ -47,6 +47,5 @@ export function replaceOnRemoval(
   read: (attributes: Record<string, unknown>) => StickySettings,
 ): void {
   const memory = new Memory(owner, () => read(attributesOf(resource)));
-  const { replaceTriggeredBy = [], ...rest } = resource.lifecycle ?? {};
-  resource.lifecycle = { ...rest, replaceTriggeredBy: [...replaceTriggeredBy, addressOf(memory)] };
+  replaceOnChange(resource, addressOf(memory));
 }

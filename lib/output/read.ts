@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { isPlainObject } from '../core/collections';
 import { LakehouseError } from '../core/errors';
-import { readText } from '../system/text';
+import { readText, parseJson } from '../system/text';
 import type { Block } from './json';
 import { stacksFrom, type OutputResource, type OutputStack, type StackSource } from './stack';
 
@@ -24,23 +24,17 @@ interface Entry {
   readonly synthesizedStackPath?: string;
 }
 
-function readJson(file: string): Record<string, unknown> {
+function readObject(file: string): Record<string, unknown> {
   if (!fs.existsSync(file)) {
     throw new LakehouseError(`${file} does not exist. Synthesize the app first.`);
   }
-  let json: unknown;
-  try {
-    json = JSON.parse(readText(file));
-  } catch (error) {
-    // The parser's message quotes the text, which could hold a secret.
-    if (!(error instanceof SyntaxError)) throw error;
-  }
+  const json = parseJson(readText(file));
   if (isPlainObject(json)) return json;
   throw new LakehouseError(`${file} is not a JSON object. Synthesize again, and without --hcl.`);
 }
 
 function sourcesIn(outDir: string): StackSource[] {
-  const { stacks } = readJson(path.join(outDir, 'manifest.json'));
+  const { stacks } = readObject(path.join(outDir, 'manifest.json'));
   const listed = Object.entries(isPlainObject(stacks) ? stacks : {}).map(
     ([name, entry]): [string, Entry] => [name, isPlainObject(entry) ? entry : {}],
   );
@@ -60,7 +54,7 @@ function sourcesIn(outDir: string): StackSource[] {
       level: level.endsWith('warn') ? 'warning' : level.endsWith('error') ? 'error' : 'info',
       message,
     })),
-    json: readJson(within(entry.synthesizedStackPath ?? `stacks/${name}/cdk.tf.json`)),
+    json: readObject(within(entry.synthesizedStackPath ?? `stacks/${name}/cdk.tf.json`)),
   }));
 }
 

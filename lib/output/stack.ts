@@ -1,5 +1,5 @@
 // The model of `cdk.tf.json`, which checks, tests, previews and rehearsals all read.
-import { isPlainObject } from '../core/collections';
+import { isPlainObject, reachable } from '../core/collections';
 import { Attributes } from './attributes';
 import { Expressions, literalText } from './expressions';
 import { objectAt, type Block } from './json';
@@ -119,13 +119,7 @@ export function stacksFrom(sources: readonly StackSource[]): OutputStack[] {
 
 /** The stacks that `stack` depends on, directly or not, nearest first. */
 export function upstreamOf<T extends OutputStack>(stack: OutputStack, all: readonly T[]): T[] {
-  const names = new Set(stack.dependencies);
-  const found: T[] = [];
-  for (const name of names) {
-    const upstream = all.find((it) => it.name === name && it.name !== stack.name);
-    if (!upstream) continue;
-    found.push(upstream);
-    for (const next of upstream.dependencies) names.add(next);
-  }
-  return found;
+  const before = ({ dependencies }: OutputStack): T[] =>
+    dependencies.flatMap((name) => all.find((it) => it.name === name && name !== stack.name) ?? []);
+  return [...reachable(before(stack), before)];
 }

@@ -61,3 +61,8 @@ export function parseJson<T>(text: string): T | undefined {
     return undefined;
   }
 }
+
+/** What a JSON file holds that one of our own programs wrote. It throws if that is no JSON. */
+export function readJson<T>(file: string): T {
+  return JSON.parse(fs.readFileSync(file, 'utf8')) as T;
+}

@@ -1,6 +1,6 @@
 import { AssertionError } from 'node:assert';
 import { AnnotationMetadataEntryType, type TerraformStack } from 'cdktf';
-import { isPlainObject } from '../core/collections';
+import { isPlainObject, reachable } from '../core/collections';
 import { isRetentionAddress } from '../core/retention';
 import { objectAt } from '../output/json';
 import { prepareStacks, renderStack } from '../output/render';
@@ -127,9 +127,7 @@ export class Template {
   dependsOn(later: RenderedResource, earlier: RenderedResource): boolean {
     const referencesOf = (address: string): string[] =>
       this.stack.resourceAt(address)?.references ?? [];
-    const reached = new Set(referencesOf(later.address));
-    for (const address of reached) for (const next of referencesOf(address)) reached.add(next);
-    return reached.has(earlier.address);
+    return reachable(referencesOf(later.address), referencesOf).has(earlier.address);
   }
 
   /** Throws unless each resource is made after the one before it. */

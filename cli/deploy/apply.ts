@@ -140,7 +140,8 @@ export async function applyStack(
   }
   if (mayRetry && errors.every(isRoleRefusal)) throw new RoleNotInForce();
   const { redactor } = log;
-  const context = { stacks: [stack], redactor, names: new Names([stack], redactor) };
+  const { choice } = operation.environment;
+  const context = { stacks: [stack], redactor, names: new Names([stack], redactor), choice };
   display.tell(
     ...errorLines(
       {

@@ -140,6 +140,7 @@ class Deploy {
       : evaluateStacks(all, { stacks: stacks.map((it) => it.name) });
     return buildReport(this.stacks, {
       environments: [name],
+      choice: environment.choice,
       departed,
       checks,
       variables: terraform.variables,
@@ -238,6 +239,7 @@ class Deploy {
     this.stacks[index] = stack;
     const options = {
       environments: [environment.name],
+      choice: environment.choice,
       checks: NO_FINDINGS,
       variables: terraform.variables,
     };

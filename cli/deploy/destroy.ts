@@ -67,6 +67,7 @@ async function destroy(operation: Operation, yes: boolean): Promise<void> {
   const reportOf = (planned: PlannedStack[]): Report =>
     buildReport(planned, {
       environments: [name],
+      choice: environment.choice,
       checks: { findings: [], waived: [] },
       variables: terraform.variables,
     });

@@ -48,10 +48,11 @@ export function resultLines(
   const outputs = deployed.flatMap(outputsOf);
   const width = Math.max(0, ...jobs.slice(0, MOST_JOBS).map(({ key }) => key.length));
   const { choice = {} } = environment;
+  const terraform = commandLine('terraform', { config: choice.config, app: choice.app });
   return [
     ...outputs.slice(0, MOST_OUTPUTS).map((it) => `  ${safe(it)}`),
     ...(outputs.length > MOST_OUTPUTS
-      ? [`  and ${outputs.length - MOST_OUTPUTS} more: npx lakehouse terraform <stack> -- output`]
+      ? [`  and ${outputs.length - MOST_OUTPUTS} more: ${terraform} <stack> -- output`]
       : []),
     ...jobs
       .slice(0, MOST_JOBS)

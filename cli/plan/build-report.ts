@@ -1,4 +1,5 @@
 import type { CheckReport, Finding } from '../../lib/checks/report';
+import type { Choice } from '../app/command-line';
 import { Names } from './describe/names';
 import { describeStack } from './describe/stack';
 import type { Report } from './model';
@@ -7,6 +8,8 @@ import type { PlannedStack } from './stack';
 
 export interface ReportOptions {
   readonly environments: readonly string[];
+  /** For the commands that advice suggests. */
+  readonly choice?: Choice;
   readonly commit?: string;
   readonly departed?: Report['departed'];
   readonly checks: Pick<CheckReport, 'findings' | 'waived'>;
@@ -17,7 +20,7 @@ export interface ReportOptions {
 /** Turns plans into a report that holds nothing sensitive. */
 export function buildReport(stacks: readonly PlannedStack[], options: ReportOptions): Report {
   const redactor = redactorFor(stacks, options.variables);
-  const context = { stacks, redactor, names: new Names(stacks, redactor) };
+  const context = { stacks, redactor, names: new Names(stacks, redactor), choice: options.choice };
   const redacted = (finding: Finding): Finding => ({
     ...finding,
     message: redactor.redact(finding.message),

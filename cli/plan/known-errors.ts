@@ -1,4 +1,5 @@
 // Errors of Terraform and its providers that have a plain cause and a fix.
+import { commandLine, type Choice } from '../app/command-line';
 import { environmentOf } from '../app/environments';
 import { describeLock, lockIn } from '../terraform/locks';
 import type { Diagnostic } from '../terraform/messages';
@@ -196,9 +197,13 @@ const KNOWN: readonly Known[] = [
 ];
 
 /** The cause and the fix, in plain text, if the error is a known one. */
-export function adviceOn(error: Diagnostic, stackName: string): string | undefined {
-  const command = (name: string): string =>
-    `"npx lakehouse ${name} -e ${environmentOf(stackName) ?? stackName}"`;
+export function adviceOn(
+  error: Diagnostic,
+  stackName: string,
+  { config, app }: Choice = {},
+): string | undefined {
+  const env = environmentOf(stackName) ?? stackName;
+  const command = (name: string): string => `"${commandLine(name, { config, app, env })}"`;
   const lock = lockIn([error]);
   if (lock) {
     return `The state of ${stackName} is locked: ${describeLock(lock)}. Wait, or if that command has died, run ${command('unlock')}.`;

@@ -44,7 +44,14 @@ async function makeReport(options: PreviewOptions, commit: string | undefined): 
     const workspaces = new Workspaces(terraform);
     const kept = await keepingHiddenGrants(terraform, planned, workspaces);
     const stacks = await withHeldAccess(kept, workspaces);
-    return buildReport(stacks, { environments, commit, departed, checks, variables });
+    return buildReport(stacks, {
+      environments,
+      choice: options,
+      commit,
+      departed,
+      checks,
+      variables,
+    });
   });
 }
 

@@ -2,6 +2,7 @@
 import { LakehouseError } from '../../lib/core/errors';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
+import { commandLine, type Choice } from '../app/command-line';
 import { environmentOf } from '../app/environments';
 import { withTerraform } from './runner';
 import type { State } from './state';
@@ -21,8 +22,9 @@ export function declaredOutputs(stacks: readonly OutputStack[], prefix: string):
   );
 }
 
-export function deployAdvice({ name }: OutputStack): string {
-  return `Deploy it first: npx lakehouse deploy -e ${environmentOf(name) ?? name}`;
+export function deployAdvice({ name }: OutputStack, { config, app }: Choice = {}): string {
+  const env = environmentOf(name) ?? name;
+  return `Deploy it first: ${commandLine('deploy', { config, app, env })}`;
 }
 
 /** Nothing if the stack is not deployed. The state is neither locked nor changed. */
@@ -30,10 +32,13 @@ export function readState(stack: OutputStack): Promise<State | undefined> {
   return withTerraform({ readOnly: true }, (terraform) => terraform.state(stack));
 }
 
-export async function deployedValue({ stack, name }: DeclaredOutput): Promise<unknown> {
+export async function deployedValue(
+  { stack, name }: DeclaredOutput,
+  choice?: Choice,
+): Promise<unknown> {
   const found = (await readState(stack))?.outputs[name];
   if (found !== undefined) return found;
   throw new LakehouseError(
-    `The state of ${stack.name} has no output ${name}. ${deployAdvice(stack)}`,
+    `The state of ${stack.name} has no output ${name}. ${deployAdvice(stack, choice)}`,
   );
 }

@@ -7,6 +7,15 @@ import { describeWith, writeFiles } from '../support/tools';
 import { data, DeployableApp, fromUpstream, MAIN } from './support';
 
 describeWith('terraform')('deploy and destroy', () => {
+  test('the command that shows the other outputs names the same app', async () => {
+    const app = new DeployableApp();
+    const output = Object.fromEntries([...'abcde'].map((name) => [name, { value: name }]));
+    app.write('dev-workload', { ...data({ job: { input: 'x' } }), output });
+    expect((await app.cli('deploy --yes')).output).toContain(
+      `and 2 more: npx lakehouse terraform --app ${app.outDir} <stack> -- output`,
+    );
+  });
+
   test('an approved first deploy applies both stacks, a second does nothing, and destroy undoes it', async () => {
     const app = new DeployableApp();
     app

@@ -5,6 +5,7 @@ import { beyond } from '../../cli/deploy/approval';
 import { Display } from '../../cli/deploy/display';
 import { applyOrder } from '../../cli/deploy/order';
 import { destroySummary, planSummary } from '../../cli/deploy/summary';
+import { buildReport } from '../../cli/plan/build-report';
 import { adviceOn } from '../../cli/plan/known-errors';
 import { code, plainText } from '../../cli/plan/markdown';
 import { mayNotRefresh, withRefreshed } from '../../cli/plan/read-only';
@@ -12,6 +13,7 @@ import { LiveLines } from '../../cli/terminal/live-lines';
 import { painter, wrap } from '../../cli/terminal/style';
 import { terraformBinary } from '../../cli/terraform/binary';
 import { dropLock, keepLocks, lendLocks, LOCK_FILE_NAME } from '../../cli/terraform/lock-file';
+import { deployAdvice } from '../../cli/terraform/outputs';
 import { change, planned, replacement, reportOn } from '../preview/support';
 import { tempFolder } from '../support/tools';
 
@@ -265,6 +267,20 @@ test.each([
   ['Saved plan is stale', '', 'Run the command again'],
 ])('the error %j has a fix', (summary, address, advice) => {
   expect(adviceOn(error(summary, { address }), 'dev-workload')).toContain(advice);
+});
+
+test('a suggested command works on the same file or app, and on the whole environment', () => {
+  const errors = [error('Invalid spark version 1.0')];
+  const stack = planned([], { name: 'dev-workload', errors });
+  const checks = { findings: [], waived: [] };
+  const choice = { config: 'my shop.yml', stack: ['dev-w*'] };
+  const report = buildReport([stack], { environments: [], choice, checks, variables: {} });
+  expect(report.stacks[0]!.advice).toEqual([
+    expect.stringContaining(`"npx lakehouse doctor -c 'my shop.yml' -e dev"`),
+  ]);
+  expect(deployAdvice(stack, { app: 'out' })).toBe(
+    'Deploy it first: npx lakehouse deploy --app out -e dev',
+  );
 });
 
 describe('the terminal', () => {

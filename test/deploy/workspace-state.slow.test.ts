@@ -146,7 +146,7 @@ describeWith('terraform')('state in the workspace', () => {
     );
     const { status, output } = await as('admin', app, 'deploy --yes');
     expect(output).toContain(
-      'ada@laptop has held it since 2026-01-05 09:30 UTC (apply). Wait, or if that command has died, run "npx lakehouse unlock -e up"',
+      `ada@laptop has held it since 2026-01-05 09:30 UTC (apply). Wait, or if that command has died, run "npx lakehouse unlock --app ${app.outDir} -e up"`,
     );
     expect([status, (await as('admin', app, 'unlock')).status, await files()]).toEqual([
       1,

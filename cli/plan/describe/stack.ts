@@ -1,3 +1,4 @@
+import type { Choice } from '../../app/command-line';
 import { mergeLostProviders } from '../lost-providers';
 import type { AttributeChange, Counts, Drift, Phrase } from '../model';
 import type { ResourceChange, StackReport } from '../model';
@@ -29,6 +30,7 @@ export interface Context {
   readonly stacks: readonly PlannedStack[];
   readonly redactor: Redactor;
   readonly names: Names;
+  readonly choice?: Choice;
 }
 
 function read(stack: PlannedStack, planned: PlannedResource, { redactor }: Context): Change {
@@ -163,7 +165,9 @@ export function describeErrors(
   return {
     errors: safe(errors.map(diagnosticText)),
     advice: safe(
-      errors.flatMap((it) => refusalAdvice(it, stack, context) ?? adviceOn(it, stack.name) ?? []),
+      errors.flatMap(
+        (it) => refusalAdvice(it, stack, context) ?? adviceOn(it, stack.name, context.choice) ?? [],
+      ),
     ),
   };
 }

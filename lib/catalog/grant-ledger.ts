@@ -1,7 +1,6 @@
 import { Grant as GrantResource } from '@cdktf/provider-databricks/lib/grant';
 import { Lazy, Token, type ITerraformDependable, type TerraformResource } from 'cdktf';
-import type { Construct } from 'constructs';
-import { type IConstruct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
 import { getOrCreate, sortedUnique } from '../core/collections';
 import { dependOn, replaceWith, stackScope } from '../core/dependencies';
@@ -11,7 +10,7 @@ import { forgetChild } from '../core/retention';
 import { identityOf, type IPrincipal } from '../identity/principal';
 import { claimAccess, noteMovable } from '../workspace/sole-owner';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { workspaceConfig } from '../workspace/workspace-construct';
+import { addResourceIn } from '../workspace/workspace-construct';
 import { grantStatement, PRIVILEGES, type SecurableType } from './privileges';
 import type { ISecurable } from './securable-types';
 import { workspaceTable } from '../workspace/identity';
@@ -139,15 +138,11 @@ export class GrantLedger {
     const holder = holderOf(request);
     // Grants treat a registered model as a function.
     const attribute = securableType === 'model' ? 'function' : securableType;
-    const resource = new GrantResource(
-      holder,
-      resourceId(request),
-      workspaceConfig(holder, workspace, {
-        [attribute]: fullName,
-        principal: principal.nameIn(holder),
-        privileges: Lazy.listValue({ produce: () => sortedUnique(pair.privileges) }),
-      }),
-    );
+    const resource = addResourceIn(workspace, GrantResource, holder, resourceId(request), {
+      [attribute]: fullName,
+      principal: principal.nameIn(holder),
+      privileges: Lazy.listValue({ produce: () => sortedUnique(pair.privileges) }),
+    });
     if (!principal.isManaged) {
       claimAccess({
         object: securable,

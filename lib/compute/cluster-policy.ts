@@ -120,10 +120,8 @@ export class ClusterPolicy extends WorkspaceConstruct implements IClusterPolicy 
     this.access = new AccessList(
       this,
       { clusterPolicyId: this.resource.id },
-      ['CAN_USE'],
       props.transform?.permissions,
     );
-    this.access.grantDeployers('CAN_USE');
   }
 
   /** Lets `principal` make clusters under the policy. */

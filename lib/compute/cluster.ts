@@ -168,10 +168,8 @@ export class Cluster extends ClusterBase implements ICluster {
     this.access = new AccessList(
       this,
       { clusterId: this.resource.id },
-      ['CAN_ATTACH_TO', 'CAN_RESTART', 'CAN_MANAGE'],
       props.transform?.permissions,
     );
-    this.access.grantDeployers('CAN_MANAGE');
     if (dedicatedTo) this.grantRestart(dedicatedTo);
   }
 

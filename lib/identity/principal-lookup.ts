@@ -15,7 +15,7 @@ import { deploymentFolder } from '../workspace/folder';
 import type { IWorkspace } from '../workspace/workspace-base';
 import {
   addInWorkspace,
-  workspaceConfig,
+  addResourceIn,
   WorkspaceConstruct,
 } from '../workspace/workspace-construct';
 
@@ -49,10 +49,7 @@ class PrincipalList extends WorkspaceConstruct {
         return `\${base64encode(join("\\n# ", ["${HEADING}", ${sortedUnique(ids).join(', ')}]))}`;
       },
     });
-    new AccessList(this, { notebookId: notebook.getStringAttribute('object_id') }, [
-      'CAN_READ',
-      'CAN_MANAGE',
-    ]).grantDeployers('CAN_MANAGE');
+    new AccessList(this, { notebookId: notebook.getStringAttribute('object_id') });
   }
 }
 
@@ -85,16 +82,12 @@ export function findPrincipal(
     (owner, listId) => new PrincipalList(owner, listId, workspace),
   );
   list.principals.add(principal);
-  const found = new Found(stack, id, workspaceConfig(stack, workspace, {}));
-  const configure = <T extends object>(config: T): T =>
-    workspaceConfig<T>(found, workspace, config);
+  const found = addResourceIn(workspace, Found, stack, id, {});
 
   const all = dataAddress(
-    new DataDatabricksServicePrincipals(
-      found,
-      'Similar',
-      configure({ displayNameContains: displayName }),
-    ),
+    addResourceIn(workspace, DataDatabricksServicePrincipals, found, 'Similar', {
+      displayNameContains: displayName,
+    }),
   );
   // The provider gives null, not an empty list, when no name is similar.
   const similar = `(${all}.service_principals == null ? [] : ${all}.service_principals)`;
@@ -103,13 +96,14 @@ export function findPrincipal(
   const active = namesakes(' && it.active');
 
   // Unless there are several, this gives the one, or the provider's own error for none.
-  const only = new DataDatabricksServicePrincipal(found, 'Only', configure({ displayName }));
+  const only = addResourceIn(workspace, DataDatabricksServicePrincipal, found, 'Only', {
+    displayName,
+  });
   only.addOverride('count', `\${length(${namesakes()}) > 1 ? 0 : 1}`);
-  const listed = new DataDatabricksNotebook(
-    found,
-    'Listed',
-    configure({ path: list.path, format: 'SOURCE' }),
-  );
+  const listed = addResourceIn(workspace, DataDatabricksNotebook, found, 'Listed', {
+    path: list.path,
+    format: 'SOURCE',
+  });
   listed.addOverride('count', `\${length(${active}) > 1 ? 1 : 0}`);
 
   const ours = `[for id in ${active} : id if alltrue([for it in ${dataAddress(listed)} : strcontains(base64decode(it.content), id)])]`;

@@ -110,13 +110,7 @@ export class Job extends WorkspaceConstruct implements IJob {
     this.jobId = this.resource.id;
     publishJobLink(this, this.resource);
     guardStickySettings(this, this.resource);
-    this.access = new AccessList(
-      this,
-      { jobId: this.jobId },
-      ['CAN_VIEW', 'CAN_MANAGE_RUN', 'CAN_MANAGE'],
-      transform?.permissions,
-    );
-    this.access.grantDeployers('CAN_MANAGE');
+    this.access = new AccessList(this, { jobId: this.jobId }, transform?.permissions);
     dependOn(this.resource, spelledRunAs(this, jobProps)?.prepareToRun(this) ?? []);
     for (const watched of fileArrival ? [fileArrival.location] : watchedTables(this, jobProps)) {
       this.waitFor(watched);

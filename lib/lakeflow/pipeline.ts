@@ -79,13 +79,7 @@ export class LakeflowPipeline extends WorkspaceConstruct implements ILakeflowPip
       transform: transform?.pipeline,
     });
     keepGuard(this.resource);
-    this.access = new AccessList(
-      this,
-      { pipelineId: this.resource.id },
-      ['CAN_VIEW', 'CAN_RUN', 'CAN_MANAGE'],
-      transform?.permissions,
-    );
-    this.access.grantDeployers('CAN_MANAGE');
+    this.access = new AccessList(this, { pipelineId: this.resource.id }, transform?.permissions);
     const files = [...props.sources, props.root, ...(props.libraries ?? []).map(fileOf)];
     for (const needed of [...files, cluster?.policy])
       if (typeof needed === 'object') this.use(needed);

@@ -110,10 +110,8 @@ export class Experiment extends WorkspaceConstruct implements IExperiment {
     this.access = new AccessList(
       this,
       { experimentId: this.experimentId },
-      ['CAN_READ', 'CAN_EDIT', 'CAN_MANAGE'],
       props.transform?.permissions,
     );
-    this.access.grantDeployers('CAN_MANAGE');
   }
 
   /** Lets `principal` see runs and read their artifacts. */

@@ -148,13 +148,7 @@ export class SqlWarehouse extends WorkspaceConstruct implements ISqlWarehouse {
       noWait: true,
       transform: transform?.warehouse,
     });
-    this.access = new AccessList(
-      this,
-      { sqlEndpointId: this.resource.id },
-      ['CAN_USE', 'CAN_MONITOR', 'CAN_MANAGE'],
-      transform?.permissions,
-    );
-    this.access.grantDeployers('CAN_MANAGE');
+    this.access = new AccessList(this, { sqlEndpointId: this.resource.id }, transform?.permissions);
   }
 
   /** Lets `principal` start it and run queries on it. */

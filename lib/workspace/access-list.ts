@@ -14,9 +14,8 @@ import { escapeText } from '../core/escape';
 import { lazyBlocks } from '../core/lazy-blocks';
 import { forgetChild } from '../core/retention';
 import type { Transform } from '../core/transform';
-import { checkChoice } from '../core/validate';
 import { mayDeploy, NAME_ATTRIBUTES, type IPrincipal } from './principal';
-import { workspaceConfig, type WorkspaceConstruct } from './workspace-construct';
+import { addInWorkspace, type WorkspaceConstruct } from './workspace-construct';
 
 /** A grant of access. A resource that uses the access depends on `dependencies`. */
 export interface Grant {
@@ -24,10 +23,27 @@ export interface Grant {
   readonly dependencies: readonly ITerraformDependable[];
 }
 
+/** From lowest to highest. Each kind of object has some of them. */
+const LEVELS = [
+  'CAN_VIEW',
+  'CAN_READ',
+  'CAN_USE',
+  'CAN_ATTACH_TO',
+  'CAN_MONITOR',
+  'CAN_RUN',
+  'CAN_RESTART',
+  'CAN_MANAGE_RUN',
+  'CAN_EDIT',
+  'CAN_MANAGE',
+  'IS_OWNER',
+] as const;
+
+type AnyLevel = (typeof LEVELS)[number];
+
 interface Entry {
   readonly principal: IPrincipal;
   readonly name: string;
-  readonly level: string;
+  readonly level: AnyLevel;
 }
 
 type Target = Omit<PermissionsConfig, 'accessControl'>;
@@ -47,20 +63,26 @@ const NEEDS_OWNER =
  * The permissions of one workspace object. `databricks_permissions` replaces the whole list, so
  * there is one resource, with each principal's highest level, and none while the list is empty.
  */
-export class AccessList<Level extends string> {
+export class AccessList<Level extends AnyLevel> {
   private readonly entries = new Map<string, Entry>();
   private resource?: Permissions;
+  private readonly transform?: Transform<PermissionsConfig>;
 
   /**
+   * Starts the list with the workspace's deployers and owner.
    * @param target The attribute that names the object, such as `{ jobId }`.
-   * @param levels From lowest to highest.
    */
   constructor(
     private readonly scope: WorkspaceConstruct,
     private readonly target: Target,
-    private readonly levels: readonly Level[],
-    private readonly transform?: Transform<PermissionsConfig>,
-  ) {}
+    transformOrLevels?: Transform<PermissionsConfig> | readonly Level[],
+    transform?: Transform<PermissionsConfig>,
+  ) {
+    this.transform = Array.isArray(transformOrLevels)
+      ? transform
+      : (transformOrLevels as typeof transform);
+    this.grantDeployers();
+  }
 
   /** The resource, once the list has an entry. */
   get dependencies(): Permissions[] {
@@ -68,7 +90,6 @@ export class AccessList<Level extends string> {
   }
 
   grant(principal: IPrincipal, level: Level): Grant {
-    checkChoice(this.scope, 'permissions', level, this.levels);
     if (principal.key === ADMINS) {
       throw new ValidationError(
         this.scope,
@@ -80,7 +101,7 @@ export class AccessList<Level extends string> {
   }
 
   /** Lets every deployer carry on with the object, and gives it the workspace's owner if it takes one. */
-  grantDeployers(level: Level): void {
+  grantDeployers(level = this.highest): void {
     const { workspace } = this.scope;
     const { deployers, owner } = workspace;
     const several = deployers.length > 1;
@@ -94,14 +115,18 @@ export class AccessList<Level extends string> {
     if (!owner && several && this.is(OWNED)) warn(workspace, NEEDS_OWNER);
   }
 
+  /** A policy can only be used. */
+  private get highest(): AnyLevel {
+    return this.is(['clusterPolicyId']) ? 'CAN_USE' : 'CAN_MANAGE';
+  }
+
   private is(kinds: readonly (keyof Target)[]): boolean {
     return kinds.some((kind) => kind in this.target);
   }
 
-  private add(principal: IPrincipal, level: string): Grant {
-    const order = [...this.levels, 'IS_OWNER'];
+  private add(principal: IPrincipal, level: AnyLevel): Grant {
     const held = this.entries.get(principal.key)?.level;
-    if (held === undefined || order.indexOf(level) > order.indexOf(held)) {
+    if (held === undefined || LEVELS.indexOf(level) > LEVELS.indexOf(held)) {
       this.entries.set(principal.key, { principal, level, name: principal.nameIn(this.scope) });
     }
     this.resource ??= this.createResource();
@@ -114,19 +139,18 @@ export class AccessList<Level extends string> {
     const deploys = principal.kind !== 'group' && mayDeploy(this.scope.workspace, principal);
     return {
       [NAME_ATTRIBUTES[principal.kind]]: escapeText(name),
-      permissionLevel: deploys && level !== 'IS_OWNER' ? this.levels.at(-1) : level,
+      permissionLevel: deploys && level !== 'IS_OWNER' ? this.highest : level,
     };
   }
 
   private createResource(): Permissions {
     const { scope, target, transform } = this;
-    const { workspace } = scope;
-    const { owner, deployers } = workspace;
+    const { owner, deployers } = scope.workspace;
     const gainsCaller = this.is(GAINS_CALLER);
     const drifts = this.is(OWNED)
       ? deployers.length > 0
       : gainsCaller && deployers.some(({ kind }) => kind === 'group');
-    if (!owner && drifts) warn(workspace, NEEDS_OWNER);
+    if (!owner && drifts) warn(scope.workspace, NEEDS_OWNER);
 
     const accessControl = lazyBlocks(permissionsAccessControlToTerraform, () =>
       sortedBy(this.entries.values(), ({ principal }) => principal.key).map((it) =>
@@ -139,13 +163,11 @@ export class AccessList<Level extends string> {
       ? ['PinnedPermissions', 'Permissions']
       : ['Permissions', 'PinnedPermissions'];
     if (gainsCaller) forgetChild(scope, other, 'databricks_permissions');
-    const config = workspaceConfig<PermissionsConfig>(
-      scope,
-      workspace,
-      { ...target, accessControl },
+    const resource = addInWorkspace(Permissions, scope, id, {
+      ...target,
+      accessControl,
       transform,
-    );
-    const resource = new Permissions(scope, id, config);
+    });
     if (pinned) pin(resource);
     return resource;
   }

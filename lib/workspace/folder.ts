@@ -11,7 +11,7 @@ import { AccessList } from './access-list';
 import { workspaceTable } from './identity';
 import { noteMovable } from './sole-owner';
 import type { IWorkspace } from './workspace-base';
-import { workspaceConfig, WorkspaceConstruct } from './workspace-construct';
+import { addResourceIn, WorkspaceConstruct } from './workspace-construct';
 
 /** The workspace folder of the deployment that `scope` belongs to, such as `/energy-prod`. */
 export function deploymentFolder(scope: Construct, workspace: IWorkspace): string {
@@ -23,12 +23,11 @@ const BUILT_IN = /^(\/(Shared|(Users|Repos)(\/[^/]+)?))?$/;
 
 /** The deployers' rights on the deployment's folder, which everything in it inherits. */
 class HomeAccess extends WorkspaceConstruct {
-  readonly list: AccessList<'CAN_READ' | 'CAN_MANAGE'>;
+  readonly list: AccessList<never>;
 
   constructor(folder: Directory, workspace: IWorkspace) {
     super(folder, 'Access', { workspace });
-    this.list = new AccessList(this, { directoryPath: folder.path }, ['CAN_READ', 'CAN_MANAGE']);
-    this.list.grantDeployers('CAN_MANAGE');
+    this.list = new AccessList(this, { directoryPath: folder.path });
   }
 }
 
@@ -46,15 +45,11 @@ export function ensureFolder(scope: Construct, workspace: IWorkspace, path: stri
   const inside = path.startsWith(`${home}/`);
   const id = `Folder-${shortHash(`${pathInStack(workspace)}\n${stableKey(scope, path)}`)}`;
   const create = (stack: Construct): Directory =>
-    new Directory(
-      stack,
-      id,
-      workspaceConfig(stack, workspace, {
-        path,
-        deleteRecursive: (inside || path === home) && isDisposable(scope),
-        dependsOn: inside ? ensureFolder(scope, workspace, parentFolder(path)) : [],
-      }),
-    );
+    addResourceIn(workspace, Directory, stack, id, {
+      path,
+      deleteRecursive: (inside || path === home) && isDisposable(scope),
+      dependsOn: inside ? ensureFolder(scope, workspace, parentFolder(path)) : [],
+    });
   const made = getOrCreate(folders(workspace), path, (): Made => {
     const folder = stackSingleton(scope, id, create);
     const access = path === home ? new HomeAccess(folder, workspace).list.dependencies : [];

@@ -3,7 +3,7 @@ import type { Construct, IConstruct } from 'constructs';
 import { localDependencies, stackSingleton } from '../core/dependencies';
 import type { Binding } from '../core/resource-config';
 import type { IWorkspace } from './workspace-base';
-import { workspaceConfig } from './workspace-construct';
+import { addResourceIn } from './workspace-construct';
 
 /**
  * The data source through which another stack finds `resource` by its name. Asking the workspace
@@ -25,9 +25,7 @@ export function lookUpByName<Source extends IConstruct, T extends TerraformMetaA
   Type: Binding<Source, T>,
   config: NoInfer<T>,
 ): Source {
-  return lookupFrom(
-    scope,
-    owner,
-    (stack, id) => new Type(stack, id, workspaceConfig<T>(stack, owner.workspace, config)),
+  return lookupFrom(scope, owner, (stack, id) =>
+    addResourceIn<Source, T>(owner.workspace, Type, stack, id, config),
   );
 }

@@ -5,7 +5,7 @@ import { escapeDeep } from '../core/escape';
 import { shortHash } from '../core/hash';
 import { pathInStack, slug } from '../core/names';
 import type { IWorkspace } from './workspace-base';
-import { workspaceConfig } from './workspace-construct';
+import { addResourceIn } from './workspace-construct';
 
 /** Publishes what `produce` gives at synth as an output, for the command line to read. */
 export function publish(
@@ -26,6 +26,6 @@ export function publish(
 export function hostOf(scope: Construct, workspace: IWorkspace): string {
   return (
     workspace.host ||
-    new DataDatabricksCurrentConfig(scope, 'Config', workspaceConfig(scope, workspace, {})).host
+    addResourceIn(workspace, DataDatabricksCurrentConfig, scope, 'Config', {}).host
   );
 }

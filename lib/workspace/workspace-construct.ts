@@ -25,14 +25,25 @@ export function workspaceConfig<T extends TerraformMetaArguments>(
   return resourceConfig<T>(scope, { ...config, provider, dependsOn }, transform);
 }
 
+/** Makes a resource or a data source in `workspace`, below a construct that is in none. */
+export function addResourceIn<Resource, T extends TerraformMetaArguments>(
+  workspace: IWorkspace,
+  Type: Binding<Resource, T>,
+  scope: Construct,
+  id: string,
+  { transform, ...config }: ResourceValues<T>,
+): Resource {
+  return new Type(scope, id, workspaceConfig<T>(scope, workspace, config as T, transform));
+}
+
 /** Makes a resource of `owner`, in its workspace. */
 export function addInWorkspace<Resource, T extends TerraformMetaArguments>(
   Type: Binding<Resource, T>,
   owner: WorkspaceConstruct,
   id: string,
-  { transform, ...config }: ResourceValues<T>,
+  values: ResourceValues<T>,
 ): Resource {
-  return new Type(owner, id, workspaceConfig<T>(owner, owner.workspace, config as T, transform));
+  return addResourceIn<Resource, T>(owner.workspace, Type, owner, id, values);
 }
 
 /**

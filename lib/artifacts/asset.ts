@@ -8,32 +8,22 @@ import { Construct } from 'constructs';
 /** Bytes to upload: a local file, or content that is in memory. */
 export type AssetSource = { readonly file: string } | { readonly content: string | Uint8Array };
 
-export interface Digest {
-  /** The SHA-256, in hex. */
-  readonly hash: string;
-  readonly size: number;
-}
-
 const CHUNK_BYTES = 1 << 16;
 
-/** Hashes a source without holding a whole file in memory. */
-export function digestOf(source: AssetSource): Digest {
+/** The SHA-256 of a source, in hex. It never holds a whole file in memory. */
+export function hashOf(source: AssetSource): string {
   const hash = createHash('sha256');
-  if ('content' in source) {
-    const size = Buffer.byteLength(source.content);
-    return { hash: hash.update(source.content).digest('hex'), size };
-  }
+  if ('content' in source) return hash.update(source.content).digest('hex');
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   const descriptor = fs.openSync(source.file, 'r');
-  let size = 0;
   try {
-    for (let read; (read = fs.readSync(descriptor, chunk)) > 0; size += read) {
+    for (let read; (read = fs.readSync(descriptor, chunk)) > 0;) {
       hash.update(chunk.subarray(0, read));
     }
   } finally {
     fs.closeSync(descriptor);
   }
-  return { hash: hash.digest('hex'), size };
+  return hash.digest('hex');
 }
 
 /**

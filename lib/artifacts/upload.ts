@@ -11,7 +11,7 @@ import type { Transform } from '../core/transform';
 import { checkKnown, checkName, type NameRule } from '../core/validate';
 import type { IPrincipal } from '../identity/principal';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
-import { Asset, digestOf, type AssetSource } from './asset';
+import { Asset, hashOf, type AssetSource } from './asset';
 import { hashFolder, UploadHome, type UploadStore } from './upload-home';
 
 /** The settings of an {@link Upload}. */
@@ -77,7 +77,7 @@ export class Upload extends WorkspaceConstruct implements IFile {
       checkKnown(this, 'fileName', props.fileName ?? path.basename(props.source ?? '')),
       FILE_NAME,
     );
-    this.contentHash = digestOf(source).hash;
+    this.contentHash = hashOf(source);
     this.home = new UploadHome(this, this.workspace, store);
     const name = `${hashFolder(this, this.contentHash)}/${fileName}`;
     this.path = `${this.home.path}/${name}`;

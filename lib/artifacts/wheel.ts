@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { sortedBy } from '../core/collections';
 import { LakehouseError } from '../core/errors';
+import { shortHash } from '../core/hash';
 import { readZip, writeZip, type Files } from './zip';
 
 /** A wheel, taken apart. */
@@ -63,11 +64,9 @@ export function wheelParts(fileName: string, contents: Files): WheelParts {
     .split(/\r?\n\r?\n/, 1);
   const values = (key: string): string[] =>
     [...headers.matchAll(new RegExp(`^${key}:(.*)$`, 'gim'))].map(([, it = '']) => it.trim());
-  const [[name], [version], [requiresPython]] = [
-    values('Name'),
-    values('Version'),
-    values('Requires-Python'),
-  ];
+  const [name] = values('Name');
+  const [version] = values('Version');
+  const [requiresPython] = values('Requires-Python');
   const tag = parseWheelName(fileName)?.tag;
   if (!name || !version || !tag) throw new LakehouseError(`${fileName} is not a valid wheel.`);
   for (const rewritten of REWRITTEN) info.delete(rewritten);
@@ -126,7 +125,7 @@ function record(files: Files): string[] {
 export function packWheel(parts: WheelParts, options: { readonly compress: boolean }): Wheel {
   const [release = ''] = parts.version.split('+');
   const contents = record(layOut(parts, release).files).join('\n');
-  const hash = createHash('sha256').update(contents).digest('hex').slice(0, HASH_LENGTH);
+  const hash = shortHash(contents, HASH_LENGTH);
   // Without the letter, a hash of digits alone would be normalised as a number.
   const { stem, files } = layOut(parts, `${release}+h${hash}`);
   const recordName = `${stem}.dist-info/RECORD`;

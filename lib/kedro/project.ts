@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import type { Construct } from 'constructs';
-import { digestOf } from '../artifacts/asset';
+import { hashOf } from '../artifacts/asset';
 import { runtimeWheel } from '../artifacts/runtime-wheel';
 import { sharedUpload } from '../artifacts/shared-upload';
 import type { Upload } from '../artifacts/upload';
@@ -16,7 +16,6 @@ import { listed } from '../core/listed';
 import { pathInStack, slug } from '../core/names';
 import { RemovalPolicy } from '../core/removal-policy';
 import { checkKnown } from '../core/validate';
-import type { Cached } from '../python/cache';
 import { Installation } from '../python/installation';
 import type { WheelFacts } from '../python/project-wheel';
 import { WorkspaceConstruct } from '../workspace/workspace-construct';
@@ -31,7 +30,7 @@ import {
   deploymentParameterNames,
   deploymentParameters,
 } from './deployment-parameters';
-import { ProjectLoader } from './inspection/loader';
+import { ProjectLoader, type Inspected } from './inspection/loader';
 import { entryOf, type Inspection, type Unloadable } from './inspection/types';
 import type { KedroCredentials, KedroProjectProps, Production } from './project-props';
 import { recordLocalProject } from './release';
@@ -91,7 +90,7 @@ export class KedroProject extends WorkspaceConstruct {
   /** @internal */
   readonly parts: ProjectParts;
   private readonly loader: ProjectLoader;
-  private readonly plain: Cached<Inspection | Unloadable>;
+  private readonly plain: Inspected;
   private readonly confUploads = new Map<string, Upload>();
   private readonly local = {
     inputs: new Set<string>(),
@@ -147,9 +146,7 @@ export class KedroProject extends WorkspaceConstruct {
       sourceFolder,
       taskLibraries: [
         { wheel: runtimeWheel(this, workspace, store) },
-        ...installation.upload(packageName, wheel, (key, fileName, content) =>
-          sharedUpload(this, key, { workspace, store, fileName, content }),
-        ),
+        ...installation.upload(packageName, wheel, store),
       ],
       index,
       credentials,
@@ -158,7 +155,6 @@ export class KedroProject extends WorkspaceConstruct {
       inputUploads:
         root && new InputUploads(this, 'Inputs', { workspace, directory, root, enabled }),
     };
-    installation.report(wheel.facts);
     const { facts, content } = inspection;
     if (!('failure' in facts)) this.viewOf(this, facts, content);
     this.node.addValidation({
@@ -259,7 +255,7 @@ export class KedroProject extends WorkspaceConstruct {
       inDbfsRoot: [...local.inDbfsRoot],
     });
     const options = { workspace, store, fileName: 'conf.zip', content: archive };
-    const conf = getOrCreate(this.confUploads, digestOf(options).hash, () =>
+    const conf = getOrCreate(this.confUploads, hashOf(options), () =>
       sharedUpload(owner, `${packageName}-conf-${env}`, options),
     );
     this.first ??= inspection;

@@ -2,8 +2,7 @@ import type { IConstruct } from 'constructs';
 import { Token } from 'cdktf';
 import { ValidationError } from '../core/errors';
 import { listed } from '../core/listed';
-import type { Cached } from '../python/cache';
-import type { Asked, ProjectLoader } from './inspection/loader';
+import type { Asked, Inspected, ProjectLoader } from './inspection/loader';
 import type { Inspection, Unloadable, VariableUse } from './inspection/types';
 import { runtimeParametersOf } from './parameters';
 
@@ -53,10 +52,10 @@ export function loadingError(
  */
 export function inspectFor(
   loader: Pick<ProjectLoader, 'inspectWith'>,
-  plain: Cached<Inspection | Unloadable>,
+  plain: Inspected,
   settings: JobSettings,
   fromDeployment: (inspection: Inspection) => Readonly<Record<string, string>>,
-): Cached<Inspection | Unloadable> {
+): Inspected {
   const variables = variablesFor(settings, plain.facts.variables);
   const hasVariables = variables.variables !== undefined;
   const loaded =

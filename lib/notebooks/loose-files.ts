@@ -5,7 +5,7 @@ import type {
   WorkspaceFileConfig,
 } from '@cdktf/provider-databricks/lib/workspace-file';
 import type { Construct } from 'constructs';
-import { digestOf } from '../artifacts/asset';
+import { hashOf } from '../artifacts/asset';
 import { warn } from '../core/annotations';
 import { stackScope } from '../core/dependencies';
 import { LakehouseError } from '../core/errors';
@@ -33,7 +33,7 @@ export class LooseFile extends WorkspaceConstruct {
     transform?: Transform<WorkspaceFileConfig>,
   ): LooseFile {
     const known = placed(user.workspace).get(target);
-    if (known && digestOf({ file }).hash === digestOf({ file: known.file }).hash) return known;
+    if (known && hashOf({ file }) === hashOf({ file: known.file })) return known;
     const problem = known
       ? `${quote(file)} and ${quote(known.file)} would both be /Workspace${target}. Give their code paths in different folders.`
       : fileProblem(file);

@@ -7,7 +7,7 @@ import {
 } from '@cdktf/provider-databricks/lib/workspace-file';
 import { Lazy, TerraformResource, TerraformStack, type ITerraformDependable } from 'cdktf';
 import type { IConstruct } from 'constructs';
-import { Asset, digestOf } from '../artifacts/asset';
+import { Asset, hashOf } from '../artifacts/asset';
 import { revision, stackScope } from '../core/dependencies';
 import { blame } from '../core/errors';
 import { shortHash } from '../core/hash';
@@ -93,7 +93,7 @@ export function uploadFile(
   { id, file, target, dependsOn }: Placement,
   transform?: Transform<WorkspaceFileConfig>,
 ): WorkspaceFile {
-  const name = digestOf({ file }).hash.slice(0, 16);
+  const name = hashOf({ file }).slice(0, 16);
   const asset = new Asset(owner, `Asset-${id}`, () => ({ name, source: { file } }));
   const config = {
     path: target,

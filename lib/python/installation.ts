@@ -1,8 +1,9 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import type { IConstruct } from 'constructs';
-import { digestOf } from '../artifacts/asset';
+import { hashOf } from '../artifacts/asset';
+import { sharedUpload } from '../artifacts/shared-upload';
 import type { Upload } from '../artifacts/upload';
+import type { UploadStore } from '../artifacts/upload-home';
 import { isForDatabricks, parseWheelName } from '../artifacts/wheel';
 import { checkNoUrlCredentials, type Library } from '../compute/library';
 import { inform, warn } from '../core/annotations';
@@ -11,14 +12,12 @@ import { listed } from '../core/listed';
 import { quote } from '../core/suggest';
 import { checkKnown, checkName } from '../core/validate';
 import { isFile } from '../system/files';
+import type { WorkspaceConstruct } from '../workspace/workspace-construct';
 import type { Cached } from './cache';
 import type { PythonDependencies } from './dependencies';
 import type { WheelConcerns, WheelOptions } from './deployed-requirements';
 import type { WheelFacts } from './project-wheel';
 import { normalName } from './requirements/requirement';
-
-/** Uploads a file for the project; `key` names it whatever its version. */
-export type Uploader = (key: string, fileName: string, content: Uint8Array | string) => Upload;
 
 const INDEX_URL = {
   pattern: /^https?:\/\/[^\s#?]+$/,
@@ -46,7 +45,7 @@ export class Installation {
   private readonly localWheels = new Map<string, string>();
 
   constructor(
-    private readonly project: IConstruct,
+    private readonly project: WorkspaceConstruct,
     private readonly directory: string,
     { lockFile, wheels = [], index, exclude = [], keep = [] }: PythonDependencies,
   ) {
@@ -61,36 +60,38 @@ export class Installation {
     this.wheelOptions = {
       exclude,
       keep,
-      lockFile: file === undefined ? undefined : { file, hash: digestOf({ file }).hash },
+      lockFile: file === undefined ? undefined : { file, hash: hashOf({ file }) },
       local: [...this.localWheels.keys()],
       installedApart: index !== undefined,
     };
   }
 
-  /** Uploads the project's wheel and what it needs, and returns them in the order of installation. */
-  upload(packageName: string, { facts, content }: Cached<WheelFacts>, upload: Uploader): Library[] {
-    const libraries: Library[] = [...this.localWheels].map(([name, file]) => ({
-      wheel: upload(`library-${name}`, path.basename(file), fs.readFileSync(file)),
+  /**
+   * Uploads the project's wheel and what it needs, says what is amiss with them, and returns them
+   * in the order of installation.
+   */
+  upload(name: string, { facts, content }: Cached<WheelFacts>, store?: UploadStore): Library[] {
+    const { project } = this;
+    const upload = (key: string, fileName: string, content: Uint8Array | string): Upload =>
+      sharedUpload(project, key, { workspace: project.workspace, store, fileName, content });
+    const libraries: Library[] = [...this.localWheels].map(([library, file]) => ({
+      wheel: upload(`library-${library}`, path.basename(file), fs.readFileSync(file)),
     }));
     let offset = 0;
-    for (const { name, fileName, size } of facts.sources) {
-      libraries.push({
-        wheel: upload(`library-${name}`, fileName, content.subarray(offset, (offset += size))),
-      });
+    for (const source of facts.sources) {
+      const bytes = content.subarray(offset, (offset += source.size));
+      libraries.push({ wheel: upload(`library-${source.name}`, source.fileName, bytes) });
     }
     if (this.index !== undefined) {
       const lines = [`--index-url ${this.index}`, ...facts.requirements, ''].join('\n');
-      libraries.push({
-        requirements: upload(`${packageName}-requirements`, 'requirements.txt', lines),
-      });
+      libraries.push({ requirements: upload(`${name}-requirements`, 'requirements.txt', lines) });
     }
-    return [
-      ...libraries,
-      { wheel: upload(`${packageName}-wheel`, facts.fileName, content.subarray(offset)) },
-    ];
+    libraries.push({ wheel: upload(`${name}-wheel`, facts.fileName, content.subarray(offset)) });
+    this.report(facts);
+    return libraries;
   }
 
-  report(wheel: WheelFacts): void {
+  private report(wheel: WheelFacts): void {
     const { project } = this;
     if (wheel.leftOut.length > 0) {
       inform(

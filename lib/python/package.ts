@@ -1,6 +1,5 @@
 import * as path from 'node:path';
 import type { Construct } from 'constructs';
-import { sharedUpload } from '../artifacts/shared-upload';
 import { checkStoreFolder, type UploadStore } from '../artifacts/upload-home';
 import type { Library } from '../compute/library';
 import { blame, ValidationError } from '../core/errors';
@@ -71,13 +70,9 @@ export class PythonPackage extends WorkspaceConstruct {
     const installation = new Installation(this, directory, props.dependencies ?? {});
     const folder = new ProjectFolder(this, { directory, manifest, python, cache });
     const wheel = folder.wheel(installation.wheelOptions);
-    const { workspace } = this;
     this.distributionName = wheel.facts.name;
     this.entryPoints = wheel.facts.entryPoints;
     this.requiresPython = wheel.facts.requiresPython;
-    this.libraries = installation.upload(wheel.facts.name, wheel, (key, fileName, content) =>
-      sharedUpload(this, key, { workspace, store, fileName, content }),
-    );
-    installation.report(wheel.facts);
+    this.libraries = installation.upload(wheel.facts.name, wheel, store);
   }
 }

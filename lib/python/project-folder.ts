@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { IConstruct } from 'constructs';
+import { hashOf } from '../artifacts/asset';
 import { PYTHON_HOME } from '../artifacts/runtime';
 import { blame } from '../core/errors';
 import { shortHash } from '../core/hash';
@@ -14,8 +15,8 @@ import type { Watched } from './fingerprint';
 import { chooseInterpreter, interpreterIdentity } from './interpreter';
 import type { Manifest } from './manifest';
 import { deployableWheel, type WheelFacts } from './project-wheel';
-import { runPython, type StepResults } from './run-python';
-import { hashSources, listSources } from './sources';
+import { runPython, type StepResults, type Steps } from './run-python';
+import { listSources } from './sources';
 
 export interface ProjectFolderOptions {
   /** Absolute. */
@@ -25,7 +26,7 @@ export interface ProjectFolderOptions {
   readonly cache: boolean;
 }
 
-function hashOf(...facts: unknown[]): string {
+function keyOf(...facts: unknown[]): string {
   return shortHash(JSON.stringify(facts), 32);
 }
 
@@ -58,28 +59,21 @@ export class ProjectFolder {
     const { directory, manifest } = options;
     this.python = blame(scope, 'python', () => chooseInterpreter(directory, options.python));
     this.sources = blame(scope, 'path', () => listSources(directory, manifest));
-    this.key = hashOf(
+    this.key = keyOf(
       directory,
       libraryIdentity(),
       interpreterIdentity(this.python, directory),
-      hashSources(directory, this.sources),
+      this.sources.map(({ name }) => [name, hashOf({ file: path.join(directory, name) })]),
     );
   }
 
-  cachedWheel(options: WheelOptions): Cached<WheelFacts> | undefined {
-    return this.read(this.wheelEntry(options));
-  }
-
-  /** The wheel from the cache or, where that is stale, from the project's build backend. */
-  wheel(options: WheelOptions): Cached<WheelFacts> {
-    return this.cachedWheel(options) ?? this.buildWheel(options);
-  }
-
   /**
+   * The wheel from the cache or, where that is stale, from the project's build backend.
+   *
    * @param beside An inspection that Python runs while it builds. `finish` takes its result, and
    * returns the folder of configuration, which stays out of the wheel.
    */
-  buildWheel(
+  wheel(
     options: WheelOptions,
     beside?: {
       readonly inspect: object | undefined;
@@ -87,6 +81,10 @@ export class ProjectFolder {
     },
   ): Cached<WheelFacts> {
     const { directory, manifest, cache } = this.options;
+    const { lockFile, ...rest } = options;
+    const entry = this.entry<WheelFacts>('wheel', [rest, lockFile?.file], lockFile?.hash);
+    const cached = this.read(entry);
+    if (cached) return cached;
     return withScratch((scratch) => {
       const tools = path.join((cache && stateFolder(directory)) || scratch, 'build-tools');
       const builder = new Builder({ project: directory, scratch, tools }, (folder, build) =>
@@ -100,20 +98,18 @@ export class ProjectFolder {
         builder.finish(resultOf<BuildResult>('build'), { ...source, confFolder }),
       );
       const wheel = deployableWheel(this.scope, built, builder, options);
-      if (builder.complete) this.write(this.wheelEntry(options), wheel, builder.watched);
+      if (builder.complete) this.write(entry, wheel, builder.watched);
       return wheel;
     });
   }
 
-  run(scratch: string, steps: { readonly inspect?: object; readonly build?: object }): StepResults {
-    const project = this.options.directory;
-    const covered = [path.join(project, '.lakehouse')];
-    return runPython(this.scope, this.python, scratch, { project, covered, ...steps });
+  run(scratch: string, steps: Steps): StepResults {
+    return runPython(this.scope, this.python, this.options.directory, scratch, steps);
   }
 
   entry<T>(kind: string, settings: unknown[], version?: string): CacheEntry<T> {
-    const slot = `${kind}-${hashOf(this.python, settings)}`;
-    return new CacheEntry(this.options.directory, slot, hashOf(this.key, version));
+    const slot = `${kind}-${keyOf(this.python, settings)}`;
+    return new CacheEntry(this.options.directory, slot, keyOf(this.key, version));
   }
 
   read<T>(entry: CacheEntry<T>): Cached<T> | undefined {
@@ -129,9 +125,5 @@ export class ProjectFolder {
     if (cache && stamps(listSources(directory, manifest)) === stamps(this.sources)) {
       entry.write(result, watched, this.startedAt);
     }
-  }
-
-  private wheelEntry({ lockFile, ...rest }: WheelOptions): CacheEntry<WheelFacts> {
-    return this.entry('wheel', [rest, lockFile?.file], lockFile?.hash);
   }
 }

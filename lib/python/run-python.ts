@@ -5,18 +5,14 @@ import { PYTHON_HOME } from '../artifacts/runtime';
 import { ValidationError } from '../core/errors';
 import { maskSecrets } from '../leaks/detect';
 import { runProcess } from '../system/process';
+import { readJson } from '../system/text';
 import type { Watched } from './fingerprint';
 import { statOf } from '../system/files';
 
 export type Step = 'inspect' | 'build';
 
-export interface PythonRequest {
-  readonly project: string;
-  /** Files and folders that the cache key covers, and that so need no watching. */
-  readonly covered: readonly string[];
-  readonly inspect?: object;
-  readonly build?: object;
-}
+/** What Python is asked for each step that is to run. */
+export type Steps = { readonly [step in Step]?: object };
 
 export interface StepResult<T> {
   readonly result: T;
@@ -37,16 +33,19 @@ const LAUNCHER = [
 const MOST_MINUTES = 15;
 const LOG_LINES_SHOWN = 15;
 
-/** Runs a request's steps side by side, and returns what reads the result of one. */
+/** Runs the steps side by side, and returns what reads the result of one. */
 export function runPython(
   scope: IConstruct,
   python: string,
+  project: string,
   scratch: string,
-  request: PythonRequest,
+  request: Steps,
 ): StepResults {
   const requestFile = path.join(scratch, 'request.json');
   const logFile = path.join(scratch, 'output.log');
-  fs.writeFileSync(requestFile, JSON.stringify(request));
+  // The cache's key covers this folder, which so needs no watching.
+  const covered = [path.join(project, '.lakehouse')];
+  fs.writeFileSync(requestFile, JSON.stringify({ project, covered, ...request }));
   const steps = (['inspect', 'build'] as const).filter((step) => request[step]);
   // A file and not a pipe, which a JVM that the project starts would hold open.
   const log = fs.openSync(logFile, 'a');
@@ -54,7 +53,7 @@ export function runPython(
     python,
     ['-B', '-c', LAUNCHER, PYTHON_HOME, LAUNCHER, requestFile, ...steps],
     {
-      cwd: request.project,
+      cwd: project,
       env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1', KEDRO_DISABLE_TELEMETRY: '1' },
       outputTo: log,
       timeoutMs: MOST_MINUTES * 60_000,
@@ -80,8 +79,7 @@ export function runPython(
         `${python} stopped ${how} before it could ${step} the project. Check that it is Python 3.9 or later, and that it can import the project.${output()}`,
       );
     }
-    const outcome = JSON.parse(fs.readFileSync(file, 'utf8')) as
-      StepResult<T> | { readonly error: { readonly prop: string; readonly message: string } };
+    const outcome = readJson<StepResult<T> | { error: { prop: string; message: string } }>(file);
     if (!('error' in outcome)) return outcome;
     const { prop, message } = outcome.error;
     throw new ValidationError(scope, prop, message + (step === 'build' ? output() : ''));

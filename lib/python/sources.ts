@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { sortedBy } from '../core/collections';
@@ -72,15 +71,6 @@ export function listSources(project: string, manifest: Manifest): FoundFile[] {
     }
   }
   return sortedBy(found.values(), ({ name }) => name);
-}
-
-export function hashSources(project: string, sources: readonly FoundFile[]): string {
-  const hash = createHash('sha256');
-  for (const { name } of sources) {
-    const content = fs.readFileSync(path.join(project, name));
-    hash.update(`${name}\0${content.length}\0`).update(content);
-  }
-  return hash.digest('hex');
 }
 
 /** A build in place would leave files behind, and bring deleted modules back from `build/`. */

@@ -3,7 +3,7 @@ import { DbfsFile } from '@cdktf/provider-databricks/lib/dbfs-file';
 import { File as VolumeFile, type FileConfig } from '@cdktf/provider-databricks/lib/file';
 import { TerraformStack, type TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
-import { Asset, digestOf } from '../../artifacts/asset';
+import { Asset, hashOf } from '../../artifacts/asset';
 import { warn } from '../../core/annotations';
 import { getOrCreate, sortedUnique } from '../../core/collections';
 import { ValidationError } from '../../core/errors';
@@ -167,7 +167,7 @@ export class InputUploads extends WorkspaceConstruct {
     const { directory, root } = this.props;
     const files = names.map((name) => {
       const source = { file: path.join(directory, name) };
-      return { name, source, hash: digestOf(source).hash, target: this.targetOf(name) };
+      return { name, source, hash: hashOf(source), target: this.targetOf(name) };
     });
     for (const file of files) this.checkFree(file);
     const fresh = files.filter(({ target }) => !this.claims.uploads.has(target));

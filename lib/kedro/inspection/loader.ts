@@ -8,7 +8,7 @@ import type { CacheEntry, Cached } from '../../python/cache';
 import type { WheelOptions } from '../../python/deployed-requirements';
 import { filesUnder } from '../../python/files';
 import type { Manifest } from '../../python/manifest';
-import { ProjectFolder } from '../../python/project-folder';
+import { ProjectFolder, type ProjectFolderOptions } from '../../python/project-folder';
 import type { WheelFacts } from '../../python/project-wheel';
 import type { StepResults } from '../../python/run-python';
 import { withScratch } from '../../system/scratch';
@@ -16,14 +16,10 @@ import { readManifest } from './manifest';
 import type { Inspection, Unloadable } from './types';
 import { statOf } from '../../system/files';
 
-export interface LoaderOptions {
-  /** Absolute. */
-  readonly directory: string;
-  readonly python: string | undefined;
+export interface LoaderOptions extends Omit<ProjectFolderOptions, 'manifest'> {
   readonly env: string | undefined;
   /** Used if `env` is not given and the conf folder has it. */
   readonly preferredEnv: string | undefined;
-  readonly cache: boolean;
 }
 
 /** What a job gives the project as it loads. */
@@ -35,7 +31,7 @@ export interface Asked {
 }
 
 /** With the conf archive. */
-type Inspected = Cached<Inspection | Unloadable>;
+export type Inspected = Cached<Inspection | Unloadable>;
 
 const NOTHING: Asked = { parameters: {} };
 
@@ -68,21 +64,16 @@ export class ProjectLoader {
     return new ProjectLoader(this.scope, { ...this.options, env, preferredEnv });
   }
 
-  load(given: WheelOptions): {
-    readonly inspection: Inspected;
-    readonly wheel: Cached<WheelFacts>;
-  } {
+  load(given: WheelOptions): { inspection: Inspected; wheel: Cached<WheelFacts> } {
     const options = { ...given, kedro: true };
     let inspection = this.cached(NOTHING);
-    const wheel =
-      this.folder.cachedWheel(options) ??
-      this.folder.buildWheel(options, {
-        inspect: inspection ? undefined : this.request(NOTHING),
-        finish: (resultOf, scratch) => {
-          const { facts } = (inspection ??= this.finish(resultOf, scratch, NOTHING));
-          return 'failure' in facts ? this.confInSources() : facts.confFolder;
-        },
-      });
+    const wheel = this.folder.wheel(options, {
+      inspect: inspection ? undefined : this.request(NOTHING),
+      finish: (resultOf, scratch) => {
+        const { facts } = (inspection ??= this.finish(resultOf, scratch, NOTHING));
+        return 'failure' in facts ? this.confInSources() : facts.confFolder;
+      },
+    });
     return { inspection: inspection ?? this.inspect(NOTHING), wheel };
   }
 

@@ -6,7 +6,13 @@ import { escapeText } from '../core/escape';
 import { shortHash } from '../core/hash';
 import type { IPrincipal, IUsable } from '../identity/principal';
 import { git } from '../system/process';
-import { COMMIT_FILE_NAME, RELEASE_FILE_NAME, renderRelease, type Release } from './release';
+import {
+  COMMIT_FILE_NAME,
+  RELEASE_FILE_NAME,
+  renderRelease,
+  UNCOMMITTED,
+  type Release,
+} from './release';
 
 export interface ReleaseFilesProps {
   readonly home: UploadHome;
@@ -22,7 +28,7 @@ function commitOf(folder: string): string {
   const commit = git(folder, 'rev-parse', '--verify', '--quiet', 'HEAD');
   if (!commit) return '';
   const edits = git(folder, '--no-optional-locks', 'status', '--porcelain', '--', ...DEPLOYED);
-  return edits ? `${commit}\nuncommitted` : commit;
+  return edits ? `${commit}\n${UNCOMMITTED}` : commit;
 }
 
 /** The upload of one job's release file. Its path follows its content until synth. */

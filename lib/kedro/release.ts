@@ -21,12 +21,13 @@ export const RELEASE_FILE_NAME = 'release.json';
 export const LOAD_VERSIONS = 'loadVersions';
 
 /**
- * Holds the git commit, or nothing outside a repository. A second line, `uncommitted`, says that
- * the project had edits beyond that commit. It is uploaded into the release file's
+ * Holds the git commit, or nothing outside a repository. It is uploaded into the release file's
  * folder, from a `source` that does not depend on its content and with `ignore_changes = [md5]`.
  * So it is written when the release changes, and a commit alone changes no plan.
  */
 export const COMMIT_FILE_NAME = 'commit.txt';
+/** That file's second line, if the project had edits beyond the commit. */
+export const UNCOMMITTED = 'uncommitted';
 
 /** How the launcher reads a job parameter's text. `list`, `map` and `any` are JSON or YAML. */
 export type ParameterType = 'string' | 'integer' | 'number' | 'boolean' | 'list' | 'map' | 'any';

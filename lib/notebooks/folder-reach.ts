@@ -1,9 +1,9 @@
 import * as path from 'node:path';
 import { isFolder, relativePath } from '../system/files';
+import { foldersAbove } from '../system/walk';
 import { changesSearchPath } from './code-references';
 import { listFiles } from './local-files';
 import { needsOf } from './needed-files';
-import { foldersAbove } from './notebook-folder';
 
 const isOutside = (folder: string, file: string): boolean =>
   relativePath(folder, file).startsWith('../');

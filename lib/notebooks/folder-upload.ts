@@ -9,19 +9,14 @@ import { ValidationError } from '../core/errors';
 import { quote, suggest } from '../core/suggest';
 import type { Transform } from '../core/transform';
 import { relativePath } from '../system/files';
+import { foldersAbove, pathAndParents } from '../system/walk';
 import { ensureFolder } from '../workspace/folder';
 import { checkWorkspacePath } from '../workspace/paths';
 import type { WorkspaceConstruct } from '../workspace/workspace-construct';
 import { changesSearchPath } from './code-references';
 import { needsOf } from './needed-files';
 import { extensionOf, NOTEBOOK_EXTENSIONS } from './notebook-content';
-import {
-  clashOf,
-  foldersAbove,
-  MOST_IN_A_FOLDER,
-  notebookName,
-  type FolderListing,
-} from './notebook-folder';
+import { clashOf, MOST_IN_A_FOLDER, notebookName, type FolderListing } from './notebook-folder';
 import { fileProblem, idFor, uploadFile, uploadNotebook, type Placement } from './uploads';
 
 /** Changes to the resources of an uploaded folder. */
@@ -74,7 +69,7 @@ export class FolderUpload {
     }
     for (const [name, file] of files) {
       if (tooMany && extensionOf(file) !== '.py') continue;
-      const taken = [...foldersAbove(name), name].find((it) => notebooks.has(it));
+      const taken = pathAndParents(name).find((it) => notebooks.has(it));
       const problem = taken === undefined ? fileProblem(file) : clashOf(taken);
       if (problem) refuse(problem);
       else this.addFile(name, file);

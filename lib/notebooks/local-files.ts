@@ -4,6 +4,7 @@ import ignore, { type Ignore } from 'ignore';
 import { sortedUnique } from '../core/collections';
 import { isFile, relativePath } from '../system/files';
 import { readText } from '../system/text';
+import { foldersUpFrom } from '../system/walk';
 
 /** A file in a local folder. */
 export interface LocalFile {
@@ -47,12 +48,12 @@ function verdict(all: readonly Rules[], entry: string, isFolder: boolean): boole
 
 /** The rules from the repository's root down to `folder`, but for those that ignore all of it. */
 function rulesAbove(folder: string): Rules[] {
-  const found: Rules[] = [];
-  for (let at = folder; !fs.existsSync(path.join(at, '.git'));) {
-    if (at === path.dirname(at)) return [];
-    at = path.dirname(at);
-    found.unshift(...gitignoreIn(at));
-  }
+  const folders = foldersUpFrom(folder);
+  const root = folders.findIndex((it) => fs.existsSync(path.join(it, '.git')));
+  const found = folders
+    .slice(1, root + 1)
+    .reverse()
+    .flatMap(gitignoreIn);
   return found.filter((rules) => !verdict([rules], folder, true));
 }
 

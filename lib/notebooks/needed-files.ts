@@ -1,8 +1,8 @@
 import * as path from 'node:path';
 import { globSync } from 'tinyglobby';
 import { quote } from '../core/suggest';
-import { namesIn } from '../python/files';
 import { isFile, isFolder, relativePath } from '../system/files';
+import { namesIn } from '../system/walk';
 import { moduleFiles, notebooksRunBy, onlyDefines, referencesOf } from './code-references';
 import { isIgnored, listFiles } from './local-files';
 import { codeOf, isMarkedNotebook } from './notebook-content';

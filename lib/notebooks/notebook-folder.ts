@@ -3,6 +3,7 @@ import * as path from 'node:path';
 import { LakehouseError } from '../core/errors';
 import { quote } from '../core/suggest';
 import { isFile } from '../system/files';
+import { foldersAbove } from '../system/walk';
 import { notebooksRunBy, onlyDefines } from './code-references';
 import { listFiles, type LocalFile } from './local-files';
 import { needsOf } from './needed-files';
@@ -22,11 +23,6 @@ const mayBeNotebook = (file: string): boolean => NOTEBOOK_EXTENSIONS.includes(ex
 /** A notebook's name in the workspace. macOS spells accents in file names in another form. */
 export function notebookName(file: string): string {
   return (mayBeNotebook(file) ? file.slice(0, -extensionOf(file).length) : file).normalize('NFC');
-}
-
-/** `a/b/c` gives `a` and `a/b`. */
-export function foldersAbove(name: string): string[] {
-  return [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index));
 }
 
 /** Stops at the limit, so that a folder of data is refused at once. */

@@ -3,6 +3,7 @@ import * as path from 'node:path';
 import { unpackWheel, type WheelParts } from '../artifacts/wheel';
 import { sortedUnique } from '../core/collections';
 import { Scratch } from '../system/scratch';
+import { pathAndParents } from '../system/walk';
 import { makeBuildable } from './build-settings';
 import type { Watched } from './fingerprint';
 import { readPackageManifest } from './manifest';
@@ -107,9 +108,9 @@ export class Builder {
   build(directory: string, version: string | undefined): Built {
     const manifest = readPackageManifest(directory);
     const source = { directory, manifest, sources: listSources(directory, manifest) };
-    for (const { name } of source.sources) {
-      // A folder's listing shows a new file.
-      for (let at = name; at !== '.'; at = path.dirname(at)) this.watch(path.join(directory, at));
+    // A folder's listing shows a new file.
+    for (const name of source.sources.flatMap((it) => pathAndParents(it.name))) {
+      this.watch(path.join(directory, name));
     }
     if (statOf(path.join(directory, 'src')) === undefined) this.watch(directory);
     const scratch = this.newFolder();

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { sortedUnique } from '../core/collections';
-import { filesUnder, namesIn } from './files';
 import { statOf } from '../system/files';
+import { filesUnder, namesIn } from '../system/walk';
 
 /** What a Python process read, besides the project's sources. */
 export interface Watched {
@@ -65,7 +65,7 @@ export function fingerprint(watched: Watched, project: string): Fingerprint {
   }
   for (const tree of watched.trees) {
     note(tree, Boolean(statOf(tree)));
-    for (const { name, stats } of filesUnder(tree, '.', () => false)) {
+    for (const { name, stats } of filesUnder(tree, '.')) {
       noteFile(path.join(tree, name), stats);
     }
   }

@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { wheelParts, type WheelParts } from '../artifacts/wheel';
 import { isFile, statOf } from '../system/files';
 import { readText } from '../system/text';
-import { namesIn } from './files';
+import { namesIn } from '../system/walk';
 import { normalName } from './requirements/requirement';
 
 // What an installer adds, which differs from machine to machine.

@@ -4,6 +4,7 @@ import { LakehouseError } from '../core/errors';
 import { quote } from '../core/suggest';
 import { isFile, statOf } from '../system/files';
 import { readText } from '../system/text';
+import { foldersUpFrom } from '../system/walk';
 
 const WINDOWS = process.platform === 'win32';
 const FIX =
@@ -58,7 +59,7 @@ export function interpreterIdentity(python: string, project: string): unknown[] 
   // The shim of pyenv, asdf or mise picks an interpreter by the files around it.
   if (path.basename(path.dirname(python)) === 'shims') {
     settings.push(path.join(above, 'version'));
-    for (let at = project, last = ''; at !== last; last = at, at = path.dirname(at)) {
+    for (const at of foldersUpFrom(project)) {
       settings.push(...VERSION_FILES.map((name) => path.join(at, name)));
     }
   }

@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { sortedBy } from '../core/collections';
 import { LakehouseError } from '../core/errors';
 import { readText } from '../system/text';
-import { filesUnder, namesIn, type FoundFile } from './files';
+import { filesUnder, namesIn, type FoundFile } from '../system/walk';
 import type { Manifest } from './manifest';
 import { statOf } from '../system/files';
 

@@ -7,7 +7,7 @@ import { isWithin } from '../core/names';
 import { isSecret, isSecretFile, secretLine } from '../leaks/detect';
 import { git } from '../system/process';
 import { decodeText, readText } from '../system/text';
-import { filesUnder, globPattern, type FoundFile } from './files';
+import { filesUnder, globPattern, type FoundFile } from '../system/walk';
 import type { Manifest } from './manifest';
 
 /** The project that a wheel is built from. */

@@ -14,13 +14,13 @@ import { formerLogicalIds } from '../../core/renames';
 import { forgetAddresses, moveFrom } from '../../core/retention';
 import { notesOf } from '../../core/stack-notes';
 import { git } from '../../system/process';
+import { filesUnder, pathAndParents, type FoundFile } from '../../system/walk';
 import { workspaceTable } from '../../workspace/identity';
 import type { IWorkspace } from '../../workspace/workspace-base';
 import { WorkspaceConstruct } from '../../workspace/workspace-construct';
-import { filesUnder, type FoundFile } from '../../python/files';
 import { dependenciesOf, type DataRoot } from './data-root';
 import { IN_GIT } from './input-address';
-import { pathAndParents, type RawInput, type RawInputs } from './raw-inputs';
+import type { RawInput, RawInputs } from './raw-inputs';
 
 const MOST_MEBIBYTES = 100;
 const MOST_FILES = 200;

@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { globPattern } from '../../python/files';
+import { globPattern } from '../../system/walk';
 import type { Dataset } from '../inspection/types';
 import { placeOf } from './places';
 

@@ -1,16 +1,10 @@
 import * as path from 'node:path';
 import { getOrCreate, sortedUnique } from '../../core/collections';
 import { isWithin } from '../../core/names';
-import { globPattern } from '../../python/files';
+import { globPattern, pathAndParents } from '../../system/walk';
 import { untranscoded } from '../graph';
 import type { Dataset, Inspection } from '../inspection/types';
 import { otherPathsOf, placeOf, writtenDatasets } from './places';
-
-/** `path` and each folder above it. */
-export function pathAndParents(file: string): string[] {
-  const parts = file.split('/');
-  return parts.map((_, index) => parts.slice(0, index + 1).join('/'));
-}
 
 /** A file or a folder of the project that a dataset reads. */
 export interface RawInput {

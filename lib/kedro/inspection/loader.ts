@@ -6,12 +6,12 @@ import { getOrCreate } from '../../core/collections';
 import { blame } from '../../core/errors';
 import type { CacheEntry, Cached } from '../../python/cache';
 import type { WheelOptions } from '../../python/deployed-requirements';
-import { filesUnder } from '../../python/files';
 import type { Manifest } from '../../python/manifest';
 import { ProjectFolder, type ProjectFolderOptions } from '../../python/project-folder';
 import type { WheelFacts } from '../../python/project-wheel';
 import type { StepResults } from '../../python/run-python';
 import { withScratch } from '../../system/scratch';
+import { filesUnder } from '../../system/walk';
 import { readManifest } from './manifest';
 import type { Inspection, Unloadable } from './types';
 import { statOf } from '../../system/files';
@@ -36,7 +36,7 @@ export type Inspected = Cached<Inspection | Unloadable>;
 const NOTHING: Asked = { parameters: {} };
 
 function archiveOf(folder: string): Buffer {
-  const files = [...filesUnder(folder, '.', () => false)].map(
+  const files = [...filesUnder(folder, '.')].map(
     ({ name }) => [name, fs.readFileSync(path.join(folder, name))] as const,
   );
   return writeZip(new Map(files), { compress: true });

@@ -2,7 +2,7 @@ import * as path from 'node:path';
 import { LakehouseError } from '../../core/errors';
 import { quote } from '../../core/suggest';
 import { manifestOf, readToml, tableAt, type Manifest } from '../../python/manifest';
-import { isFile, statOf } from '../../system/files';
+import { isFile, isFolder, relativePath } from '../../system/files';
 
 /** The manifest of a Kedro project, whose `[tool.kedro]` says where the code is. */
 export function readManifest(project: string): Manifest {
@@ -19,12 +19,9 @@ export function readManifest(project: string): Manifest {
       `${file} has no package_name under [tool.kedro]. Give the folder of a Kedro project.`,
     );
   }
-  const sourceFolder =
-    path.relative(project, path.resolve(project, String(source))).replaceAll(path.sep, '/') || '.';
-  if (
-    sourceFolder.startsWith('..') ||
-    !statOf(path.join(project, sourceFolder, ...packageName.split('.')))?.isDirectory()
-  ) {
+  const sourceFolder = relativePath(project, path.resolve(project, String(source))) || '.';
+  const code = path.join(project, sourceFolder, ...packageName.split('.'));
+  if (sourceFolder.startsWith('..') || !isFolder(code)) {
     throw new LakehouseError(
       `the project has no folder ${sourceFolder}/${packageName}. Correct source_dir and package_name in ${file}.`,
     );

@@ -1,7 +1,7 @@
 // What binds nodes to each other, besides the datasets that Kedro sees them pass on.
 import { byCodeUnit, getOrCreate, sortedUnique } from '../../core/collections';
+import { foldersAbove, pathAndParents } from '../../system/walk';
 import { locationsOf, locationsOverlap } from '../data/locations';
-import { pathAndParents } from '../data/raw-inputs';
 import { untranscoded, type KedroNode, type TaskMerge } from '../graph';
 import type { Dataset } from '../inspection/types';
 import { depths } from './digraph';
@@ -68,7 +68,7 @@ function conflictsOf(accesses: readonly Access[]): [Access, Access][] {
   const wild = accesses.filter(isWild);
   for (const access of accesses.filter((it) => !isWild(it))) {
     getOrCreate(at, access.location, () => []).push(access);
-    for (const folder of pathAndParents(access.location).slice(0, -1)) {
+    for (const folder of foldersAbove(access.location)) {
       getOrCreate(below, folder, () => []).push(access);
     }
   }

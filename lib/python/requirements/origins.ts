@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { isPlainObject } from '../../core/collections';
 import { LakehouseError } from '../../core/errors';
 import { isFile, isFolder } from '../../system/files';
-import { globPattern, namesIn } from '../files';
+import { foldersUpFrom, globPattern, namesIn } from '../../system/walk';
 import { readToml, tableAt, textIn, type TomlTable } from '../manifest';
 import { normalName } from './requirement';
 import { isPublicIndex } from './requirements-file';
@@ -46,10 +46,9 @@ function pyprojectIn(folder: string, watch: Watch): TomlTable {
 
 /** The folder of the uv workspace that holds `directory`. */
 export function workspaceRoot(directory: string, watch: Watch): string | undefined {
-  for (let at = directory, last = ''; at !== last; last = at, at = path.dirname(at)) {
-    if (tableAt(pyprojectIn(at, watch), 'tool', 'uv').workspace) return at;
-  }
-  return undefined;
+  const isRoot = (folder: string): unknown =>
+    tableAt(pyprojectIn(folder, watch), 'tool', 'uv').workspace;
+  return foldersUpFrom(directory).find(isRoot);
 }
 
 function foldersMatching(folder: string, [segment, ...rest]: readonly string[]): string[] {

@@ -25,6 +25,11 @@ export function unlessEmpty<T extends object>(value: T | undefined): T | undefin
   return value !== undefined && Object.keys(value).length > 0 ? value : undefined;
 }
 
+/** Looks a name up that came from the user, for whom `constructor` is a name like any other. */
+export function entryOf<T>(record: Readonly<Record<string, T>>, name: string): T | undefined {
+  return Object.hasOwn(record, name) ? record[name] : undefined;
+}
+
 export function getOrCreate<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
   key: K,

@@ -1,11 +1,11 @@
 import type { IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
-import { byCodeUnit, isPlainObject, sortedBy } from '../core/collections';
+import { byCodeUnit, entryOf, isPlainObject, sortedBy } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { nearest, quote } from '../core/suggest';
 import { checkKnown } from '../core/validate';
 import type { ISecret } from '../secrets/secret-scope';
-import { entryOf, type Inspection } from './inspection/types';
+import type { Inspection } from './inspection/types';
 import type { KedroCredentials } from './project-props';
 import type { ReleaseSecret } from './release';
 

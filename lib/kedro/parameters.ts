@@ -1,10 +1,10 @@
 import { Token } from 'cdktf';
 import type { IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
-import { mapValues } from '../core/collections';
+import { entryOf, mapValues } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { quote, suggest } from '../core/suggest';
-import { entryOf, type Inspection } from './inspection/types';
+import type { Inspection } from './inspection/types';
 import { parameterType, type ParameterType } from './release';
 
 type Parameters = Readonly<Record<string, unknown>>;

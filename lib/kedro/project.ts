@@ -9,7 +9,7 @@ import { Volume } from '../catalog/namespace';
 import type { ISchema, IVolume } from '../catalog/namespace-types';
 import type { Library } from '../compute/library';
 import { inform, warn } from '../core/annotations';
-import { getOrCreate } from '../core/collections';
+import { entryOf, getOrCreate } from '../core/collections';
 import { Deployment } from '../core/deployment';
 import { ValidationError, ignoreUserError } from '../core/errors';
 import { listed } from '../core/listed';
@@ -31,7 +31,7 @@ import {
   deploymentParameters,
 } from './deployment-parameters';
 import { ProjectLoader, type Inspected } from './inspection/loader';
-import { entryOf, type Inspection, type Unloadable } from './inspection/types';
+import type { Inspection, Unloadable } from './inspection/types';
 import type { KedroCredentials, KedroProjectProps, Production } from './project-props';
 import { recordLocalProject } from './release';
 import { inspectFor, loadingError, type JobSettings } from './views';

@@ -2,10 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { objectAt, type Block } from '../output/json';
 import { readText } from '../system/text';
-import { readToml, tableAt, textIn, writeToml, type Manifest, type TomlTable } from './manifest';
+import { nameIn, readToml, textIn, writeToml, type Manifest } from './manifest';
 import { isForLinux } from './requirements/listed';
-import { normalName } from './requirements/requirement';
+import { normalName, packageOf } from './requirements/requirement';
 import { statOf } from '../system/files';
 
 const BEYOND_SETUPTOOLS = /^\s*[-./]|\\$|@\s*file:|^\s*[\w+]+:\/\/|\s--hash/;
@@ -17,43 +18,41 @@ function isPlainList(file: string): boolean {
   const lines = readText(file)
     .split('\n')
     .map((line) => line.replace(/(^|\s)#.*/, '').trim());
-  const isUnfit = (line: string): boolean =>
-    !line.includes(';') && !isForLinux(normalName(/^[\w.-]*/.exec(line)?.[0] ?? ''));
+  const isUnfit = (line: string): boolean => !line.includes(';') && !isForLinux(packageOf(line));
   return !lines.some((line) => BEYOND_SETUPTOOLS.test(line) || isUnfit(line));
 }
 
 /** `table` with `value` at `keys`. */
-function withValue(table: TomlTable, [key = '', ...rest]: string[], value: unknown): TomlTable {
-  const inner = rest.length > 0 ? withValue(tableAt(table, key), rest, value) : value;
+function withValue(table: Block, [key = '', ...rest]: string[], value: unknown): Block {
+  const inner = rest.length > 0 ? withValue(objectAt(table, key), rest, value) : value;
   return { ...table, [key]: inner };
 }
 
 /** Poetry builds nothing for a project that says it is no package. */
-function asPoetryPackage(toml: TomlTable, { packageName }: Manifest): TomlTable {
-  const { 'package-mode': isPackage, ...poetry } = tableAt(toml, 'tool', 'poetry');
+function asPoetryPackage(toml: Block, { packageName }: Manifest): Block {
+  const { 'package-mode': isPackage, ...poetry } = objectAt(toml, 'tool', 'poetry');
   if (isPackage !== false) return toml;
   const named = { name: packageName, version: '0.0.0', ...poetry };
   return withValue(toml, ['tool', 'poetry'], toml.project ? poetry : named);
 }
 
 /** These backends look for a package that is named like the project, unless they are told. */
-function withPackage(toml: TomlTable, manifest: Manifest, copy: string): TomlTable {
+function withPackage(toml: Block, manifest: Manifest, copy: string): Block {
   const { backend, packageName, sourceFolder } = manifest;
-  const given = tableAt(toml, 'project').name ?? tableAt(toml, 'tool', 'poetry').name;
-  const guess = normalName(String(given)).replaceAll('-', '_');
+  const guess = normalName(String(nameIn(toml))).replaceAll('-', '_');
   const has = (...parts: string[]): boolean => Boolean(statOf(path.join(copy, ...parts)));
   const isFound = ['.', 'src'].some((it) => has(it, guess) || has(it, `${guess}.py`));
   const [top = packageName] = packageName.split('.');
   if (isFound || !has(sourceFolder, top)) return toml;
-  const tool = tableAt(toml, 'tool');
-  if (backend.startsWith('poetry') && !tableAt(tool, 'poetry').packages) {
+  const tool = objectAt(toml, 'tool');
+  if (backend.startsWith('poetry') && !objectAt(tool, 'poetry').packages) {
     return withValue(toml, ['tool', 'poetry', 'packages'], [{ include: top, from: sourceFolder }]);
   }
-  if (backend.startsWith('hatchling') && !tableAt(tool, 'hatch').build && !has('hatch.toml')) {
+  if (backend.startsWith('hatchling') && !objectAt(tool, 'hatch').build && !has('hatch.toml')) {
     const keys = ['tool', 'hatch', 'build', 'targets', 'wheel', 'packages'];
     return withValue(toml, keys, [path.posix.join(sourceFolder, top)]);
   }
-  if (backend === 'uv_build' && !tableAt(tool, 'uv')['build-backend']) {
+  if (backend === 'uv_build' && !objectAt(tool, 'uv')['build-backend']) {
     const module = { 'module-name': top, 'module-root': sourceFolder === '.' ? '' : sourceFolder };
     return withValue(toml, ['tool', 'uv', 'build-backend'], module);
   }
@@ -70,7 +69,7 @@ export function makeBuildable(copy: string, manifest: Manifest): void {
 
   // Synth reads this file itself, as pip does, so nothing is lost by hiding it from the backend.
   const listed = path.join(copy, 'requirements.txt');
-  const dynamic = textIn(tableAt(toml, 'tool', 'setuptools', 'dynamic').dependencies);
+  const dynamic = textIn(objectAt(toml, 'tool', 'setuptools', 'dynamic').dependencies);
   const isRead = dynamic.some((it) => path.join(copy, it) === listed);
   if (isRead && statOf(listed) && !isPlainList(listed)) fs.writeFileSync(listed, '');
 }

@@ -9,8 +9,8 @@ import type { Watched } from './fingerprint';
 import { readPackageManifest } from './manifest';
 import { listedRequirements } from './requirements/requirements-file';
 import type { StepResult, StepResults } from './run-python';
-import { copySources, listSources } from './sources';
-import { completed, type WheelSource } from './wheel-files';
+import { copySources, listSources, type WheelSource } from './sources';
+import { completed } from './wheel-files';
 import { statOf } from '../system/files';
 
 /** A package in the project's interpreter. */
@@ -25,13 +25,16 @@ export interface InstalledPackage {
   readonly git?: { readonly url: string; readonly commit: string; readonly ref?: string };
 }
 
+/** By normalised name. */
+export type Installed = Readonly<Record<string, InstalledPackage>>;
+
 /** What the build step of `lakehouse_runtime.inspection` returns. */
 export interface BuildResult {
   readonly file: string;
   /** The copy of the project that it was built from. */
   readonly copy: string;
-  /** The wheel's requirements and theirs, as far as they are installed, by normalised name. */
-  readonly installed: Readonly<Record<string, InstalledPackage>>;
+  /** The wheel's requirements and theirs, as far as they are installed. */
+  readonly installed: Installed;
 }
 
 /** A wheel as its backend made it, with the files that the backend left out. */
@@ -75,13 +78,10 @@ export class Builder {
   }
 
   /** Copies a project's sources into `scratch`, and returns the step that builds them there. */
-  request(
-    { directory, manifest, sources }: WheelSource,
-    scratch: string,
-    dependency?: { readonly version: string | undefined },
-  ): object {
+  request(source: WheelSource, scratch: string, dependency?: { version?: string }): object {
+    const { directory, manifest } = source;
     const copy = path.join(scratch, 'project');
-    copySources(directory, manifest, sources, copy);
+    copySources(source, copy);
     if (!dependency) makeBuildable(copy, manifest);
     const listed = listedRequirements(directory, manifest, this.watch);
     return {

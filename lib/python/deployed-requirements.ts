@@ -6,15 +6,18 @@ import { blame, LakehouseError, ValidationError } from '../core/errors';
 import { hasLoginInUrl, maskSecrets } from '../leaks/detect';
 import type { Builder, Built } from './builder';
 import { LocalSources } from './local-sources';
-import { filterRequirements, isNotebookTool, unwantedTest } from './requirements/filter';
-import type { FilterOptions } from './requirements/filter';
+import {
+  filterRequirements,
+  isNotebookTool,
+  unwantedTest,
+  type FilterOptions,
+} from './requirements/filter';
 import { isForJobs, withConstraints, withListed } from './requirements/listed';
 import { pinsFor, readLockFile, type Locked } from './requirements/lock-file';
 import { hasOpenIndex, originAt } from './requirements/origins';
 import {
   formatRequirement,
   normalName,
-  parseRequirement,
   requirementsWith,
   urlOf,
   type Requirement,
@@ -23,16 +26,7 @@ import { listedRequirements, type Listed } from './requirements/requirements-fil
 import { holdToSeries, pythonNeeds, type PythonNeed } from './requirements/series';
 import { importsOf } from './wheel-files';
 import { statOf } from '../system/files';
-
-export interface WheelOptions extends FilterOptions {
-  readonly lockFile?: { readonly file: string; readonly hash: string };
-  /** The normalised names of the local wheels, which no index is to be asked for. */
-  readonly local: readonly string[];
-  /** Keeps the requirements out of the wheel, because they are installed from another index. */
-  readonly installedApart: boolean;
-  /** Set for a Kedro project, which must be in its wheel and meet the Kedro that inspected it. */
-  readonly kedro?: boolean;
-}
+import type { WheelOptions } from './wheel-options';
 
 /** What synth has to say of a wheel, each a list of packages or files. */
 export interface WheelConcerns {
@@ -134,21 +128,9 @@ function gather(
 ): Gathered {
   const { parts } = built;
   const { directory, manifest } = built.source;
-  const { lockFile, local } = options;
   const listed = listedRequirements(directory, manifest, builder.watch);
-  const declared = blame(scope, 'path', () =>
-    requirementsWith(parts.requirements.map(parseRequirement)),
-  );
-  const neverInstalled = unwantedTest(options);
-  const sources = blame(scope, 'path', () => {
-    const skip = (name: string): boolean =>
-      local.includes(name) || (neverInstalled(name) && !isNotebookTool(name));
-    return new LocalSources(built, builder, {
-      skip,
-      lockFile: lockFile?.file,
-      hasIndex: options.installedApart,
-    });
-  });
+  const declared = blame(scope, 'path', () => requirementsWith(parts.requirements));
+  const sources = blame(scope, 'path', () => new LocalSources(built, builder, options, locked));
   const ownNeeds = neededBy([parts], options);
   const context = {
     installed: built.installed,

@@ -15,9 +15,10 @@ import { isFile } from '../system/files';
 import type { WorkspaceConstruct } from '../workspace/workspace-construct';
 import type { Cached } from './cache';
 import type { PythonDependencies } from './dependencies';
-import type { WheelConcerns, WheelOptions } from './deployed-requirements';
+import type { WheelConcerns } from './deployed-requirements';
 import type { WheelFacts } from './project-wheel';
 import { normalName } from './requirements/requirement';
+import type { WheelOptions } from './wheel-options';
 
 const INDEX_URL = {
   pattern: /^https?:\/\/[^\s#?]+$/,

@@ -2,12 +2,12 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { isForDatabricks, unpackWheel, type WheelParts } from '../artifacts/wheel';
 import { getOrCreate } from '../core/collections';
-import { LakehouseError, ValidationError } from '../core/errors';
+import { ignoreUserError, LakehouseError, ValidationError } from '../core/errors';
 import { isWithin } from '../core/names';
 import type { Builder, Built, InstalledPackage } from './builder';
 import { checkOut } from './git-source';
 import { installedWheel } from './installed-wheel';
-import { isNotebookTool } from './requirements/filter';
+import { isNotebookTool, unwantedTest } from './requirements/filter';
 import { lockedToOtherIndex, readLockFile, type Locked } from './requirements/lock-file';
 import {
   declaredOrigins,
@@ -19,7 +19,6 @@ import {
 import {
   allOf,
   normalName,
-  parseRequirement,
   requirementsWith,
   urlOf,
   type Requirement,
@@ -27,6 +26,7 @@ import {
 import { isPublicIndex } from './requirements/requirements-file';
 import { versionMeets } from './requirements/versions';
 import { statOf } from '../system/files';
+import type { WheelOptions } from './wheel-options';
 
 /** The project whose settings say where a requirement comes from. */
 interface Asker {
@@ -39,8 +39,6 @@ interface Asker {
 interface Shipped {
   readonly parts: WheelParts;
   readonly asker: Asker;
-  /** The extras, with their markers, whose requirements have been followed. */
-  readonly followed: Set<string>;
 }
 
 type Buildable = Extract<Origin, { kind: 'git' | 'path' }>;
@@ -62,25 +60,23 @@ export class LocalSources {
   /** Why a Git URL is left for the cluster to install. */
   readonly unfetched: string[] = [];
   private readonly shipped = new Map<string, Shipped>();
+  /** The packages' extras, with their markers, whose requirements have been followed. */
+  private readonly followed = new Set<string>();
   private readonly main: Shipped;
   private readonly locked: readonly Locked[];
   private readonly lockedElsewhere: ReadonlySet<string>;
 
-  /** @param given `skip` says which packages are never built, such as the wheels that the user lists. */
+  /** @param pinned What the lock file of `options` holds. */
   constructor(
     built: Built,
     private readonly builder: Builder,
-    private readonly given: {
-      readonly skip: (name: string) => boolean;
-      readonly lockFile?: string;
-      /** Whether the user names the index that the job installs from. */
-      readonly hasIndex: boolean;
-    },
+    private readonly options: WheelOptions,
+    private readonly pinned: readonly Locked[],
   ) {
     this.installed = { ...built.installed };
-    this.locked = this.readLock(built.source.directory);
+    this.locked = options.lockFile ? pinned : this.lockFoundIn(built.source.directory);
     this.lockedElsewhere = lockedToOtherIndex(this.locked);
-    this.main = { parts: built.parts, asker: this.askerOf(built), followed: new Set() };
+    this.main = { parts: built.parts, asker: this.askerOf(built) };
     this.shipped.set(normalName(built.parts.name), this.main);
   }
 
@@ -103,8 +99,8 @@ export class LocalSources {
     const known = this.shipped.get(name);
     if (known) return this.follow(known, requirement);
     const url = urlOf(requirement);
-    const origin = this.given.skip(name) ? undefined : this.originOf(requirement, asker);
-    if (origin?.kind === 'index' && !this.given.hasIndex && !isNotebookTool(name)) {
+    const origin = this.isNeverBuilt(name) ? undefined : this.originOf(requirement, asker);
+    if (origin?.kind === 'index' && !this.options.installedApart && !isNotebookTool(name)) {
       const shipped = this.shipInstalled(requirement, asker);
       if (shipped) return this.follow(shipped, requirement);
       this.fromOtherIndex.push(name);
@@ -127,13 +123,20 @@ export class LocalSources {
     this.follow(shipped, { name: normalName(shipped.parts.name), extras, versions: '' });
   }
 
-  private follow({ parts, asker, followed }: Shipped, { extras, marker }: Requirement): void {
+  /** The wheels that the user lists, and what no job gets even if it imports it. */
+  private isNeverBuilt(name: string): boolean {
+    const { options } = this;
+    return options.local.includes(name) || (unwantedTest(options)(name) && !isNotebookTool(name));
+  }
+
+  private follow({ parts, asker }: Shipped, { extras, marker }: Requirement): void {
+    const { followed } = this;
     for (const extra of [undefined, ...extras]) {
-      const isMain = followed === this.main.followed && extra === undefined;
-      const [always, key] = [`${extra} undefined`, `${extra} ${marker}`];
-      if (isMain || followed.has(always) || followed.has(key)) continue;
-      followed.add(key);
-      for (const it of requirementsWith(parts.requirements.map(parseRequirement), extra)) {
+      const isMain = parts === this.main.parts && extra === undefined;
+      const key = `${parts.name} ${extra}`;
+      if (isMain || followed.has(`${key} undefined`) || followed.has(`${key} ${marker}`)) continue;
+      followed.add(`${key} ${marker}`);
+      for (const it of requirementsWith(parts.requirements, extra)) {
         // A source that leads back to itself would add its marker for ever.
         this.add({ ...it, marker: this.has(it.name) ? marker : allOf(marker, it.marker) }, asker);
       }
@@ -158,11 +161,9 @@ export class LocalSources {
   private shipInstalled({ name, versions }: Requirement, asker: Asker): Shipped | undefined {
     const parts = installedWheel(name, this.builder.watched.importFolders);
     if (!parts || !versionMeets(parts.version, versions)) return undefined;
-    const pins = this.given.lockFile ? this.locked.filter(({ pin }) => pin.name === name) : [];
+    const pins = this.pinned.filter(({ pin }) => pin.name === name);
     const isLocked = pins.some(({ pin }) => versionMeets(parts.version, pin.versions));
-    return isLocked || pins.length === 0
-      ? this.ship({ parts, asker, followed: new Set() })
-      : undefined;
+    return isLocked || pins.length === 0 ? this.ship({ parts, asker }) : undefined;
   }
 
   private originIn(url: string | undefined, { directory, copy }: Asker): Origin | undefined {
@@ -205,7 +206,7 @@ export class LocalSources {
     if (location.endsWith('.whl') && statOf(location)) {
       builder.watch(location);
       const parts = unpackWheel(path.basename(location), fs.readFileSync(location));
-      return { parts, asker: { ...this.main.asker, directory: location }, followed: new Set() };
+      return { parts, asker: { ...this.main.asker, directory: location } };
     }
     const built = builder.build(location, name && this.installed[name]?.version.split('+')[0]);
     if (name !== undefined && normalName(built.parts.name) !== name) {
@@ -213,7 +214,7 @@ export class LocalSources {
     }
     Object.assign(this.installed, built.installed);
     this.missingFiles.push(...built.missingFiles);
-    return { parts: built.parts, asker: this.askerOf(built), followed: new Set() };
+    return { parts: built.parts, asker: this.askerOf(built) };
   }
 
   private ship(fetched: Shipped): Shipped {
@@ -224,18 +225,17 @@ export class LocalSources {
     return getOrCreate(this.shipped, normalName(name), () => fetched);
   }
 
-  /** The lock file that is given, else the one that is there: it tells where a package is from. */
-  private readLock(directory: string): Locked[] {
+  /** A lock file that is not given pins nothing, but it tells where a package is from. */
+  private lockFoundIn(directory: string): Locked[] {
     const folder = workspaceRoot(directory, this.builder.watch) ?? directory;
     const candidates = ['uv.lock', 'poetry.lock'].map((it) => path.join(folder, it));
     candidates.forEach(this.builder.watch);
-    const lockFile = this.given.lockFile ?? candidates.find((it) => statOf(it));
+    const lockFile = candidates.find((it) => statOf(it));
     try {
       return lockFile ? readLockFile(lockFile) : [];
     } catch (error) {
-      // One that is given has been read already. One that nobody asked for must not stop a synth.
-      if (LakehouseError.isLakehouseError(error)) return [];
-      throw error;
+      // One that nobody asked for must not stop a synth.
+      return ignoreUserError(error) ?? [];
     }
   }
 

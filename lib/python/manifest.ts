@@ -1,10 +1,11 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { isPlainObject, valueAt } from '../core/collections';
+import { isPlainObject } from '../core/collections';
 import { LakehouseError } from '../core/errors';
 import { quote } from '../core/suggest';
+import { objectAt, type Block } from '../output/json';
 import { readText } from '../system/text';
-import { statOf } from '../system/files';
+import { isFile, statOf } from '../system/files';
 
 /** What `pyproject.toml` says about where a project's code is and how it is built. */
 export interface Manifest {
@@ -23,17 +24,17 @@ export interface Manifest {
   readonly exclusions: readonly string[];
 }
 
-export type TomlTable = Record<string, unknown>;
-
 // The package has a CommonJS build, but types for its ES module only.
 const { parse, stringify, TomlError } = require('smol-toml') as typeof import('smol-toml', {
   with: { 'resolution-mode': 'import' },
 });
 
+export { objectAt as tableAt };
+
 const BUILD_TOOLS = ['setuptools', 'hatch', 'poetry', 'flit', 'pdm', 'maturin'];
 const NOT_FOR_THE_WHEEL = /exclude|^(sdist|envs|group|dev-dependencies|keywords|name)$/;
 
-export function readToml(file: string): TomlTable {
+export function readToml(file: string): Block {
   try {
     return parse(readText(file));
   } catch (error) {
@@ -42,13 +43,24 @@ export function readToml(file: string): TomlTable {
   }
 }
 
-export function writeToml(file: string, table: TomlTable): void {
+export function writeToml(file: string, table: Block): void {
   fs.writeFileSync(file, stringify(table));
 }
 
-export function tableAt(table: unknown, ...keys: string[]): TomlTable {
-  const found = valueAt(table, keys);
-  return isPlainObject(found) ? found : {};
+/** The `pyproject.toml` of a folder; empty if it has none. */
+export function readPyproject(folder: string): Block {
+  const file = path.join(folder, 'pyproject.toml');
+  return isFile(file) ? readToml(file) : {};
+}
+
+/** The name of the distribution, if the file gives one. */
+export function nameIn(toml: Block): unknown {
+  return objectAt(toml, 'project').name ?? objectAt(toml, 'tool', 'poetry').name;
+}
+
+/** A table, or the tables of a list. */
+export function tablesIn(value: unknown): Block[] {
+  return [value].flat().filter(isPlainObject);
 }
 
 export function textIn(value: unknown, withKeys = false): string[] {
@@ -61,7 +73,7 @@ export function textIn(value: unknown, withKeys = false): string[] {
 }
 
 function exclusionsIn(value: unknown): string[] {
-  return Object.entries(tableAt(value)).flatMap(([key, it]) =>
+  return Object.entries(objectAt(value)).flatMap(([key, it]) =>
     key === 'sdist' ? [] : key.includes('exclude') ? textIn(it) : exclusionsIn(it),
   );
 }
@@ -74,9 +86,8 @@ export function readPackageManifest(project: string): Manifest {
       `${quote(project)} has no pyproject.toml or setup.py. Give the folder of a Python project.`,
     );
   }
-  const toml = has('pyproject.toml') ? readToml(path.join(project, 'pyproject.toml')) : {};
-  const name = tableAt(toml, 'project').name ?? tableAt(toml, 'tool', 'poetry').name;
-  const packageName = String(name ?? path.basename(project))
+  const toml = readPyproject(project);
+  const packageName = String(nameIn(toml) ?? path.basename(project))
     .replace(/[-.]+/g, '_')
     .toLowerCase();
   const inSrc = has('src') && !has(packageName) && !has('src/__init__.py');
@@ -85,7 +96,7 @@ export function readPackageManifest(project: string): Manifest {
 
 export function manifestOf(
   project: string,
-  toml: TomlTable,
+  toml: Block,
   packageName: string,
   sourceFolder: string,
 ): Manifest {
@@ -95,12 +106,10 @@ export function manifestOf(
     !toml.project &&
     !toml['build-system'] &&
     ['pyproject.toml', 'setup.py'].some((name) => statOf(path.join(nested, name)));
-  const nestedFile = path.join(nested, 'pyproject.toml');
-  const build = builtInSource && statOf(nestedFile) ? readToml(nestedFile) : toml;
-  const system = tableAt(build, 'build-system');
+  const system = objectAt(builtInSource ? readPyproject(nested) : toml, 'build-system');
   const tools = [
-    tableAt(toml, 'tool', 'uv', 'build-backend'),
-    ...BUILD_TOOLS.map((tool) => tableAt(toml, 'tool', tool)),
+    objectAt(toml, 'tool', 'uv', 'build-backend'),
+    ...BUILD_TOOLS.map((tool) => objectAt(toml, 'tool', tool)),
   ];
   return {
     packageName,

@@ -10,13 +10,13 @@ import { withScratch } from '../system/scratch';
 import { filesUnder, type FoundFile } from '../system/walk';
 import { Builder, type BuildResult } from './builder';
 import { CacheEntry, stateFolder, type Cached } from './cache';
-import type { WheelOptions } from './deployed-requirements';
 import type { Watched } from './fingerprint';
 import { chooseInterpreter, interpreterIdentity } from './interpreter';
 import type { Manifest } from './manifest';
 import { deployableWheel, type WheelFacts } from './project-wheel';
 import { runPython, type StepResults, type Steps } from './run-python';
 import { listSources } from './sources';
+import type { WheelOptions } from './wheel-options';
 
 export interface ProjectFolderOptions {
   /** Absolute. */

@@ -4,13 +4,10 @@ import { sortedBy, sortedUnique } from '../core/collections';
 import { blame, ValidationError } from '../core/errors';
 import type { Builder, Built } from './builder';
 import type { Cached } from './cache';
-import {
-  deployedRequirements,
-  type DeployedRequirements,
-  type WheelOptions,
-} from './deployed-requirements';
+import { deployedRequirements, type DeployedRequirements } from './deployed-requirements';
 import { normalName } from './requirements/requirement';
 import { importsOf, modulesOf } from './wheel-files';
+import type { WheelOptions } from './wheel-options';
 
 export interface WheelFacts extends DeployedRequirements {
   /** The distribution's name, as in its file name. */

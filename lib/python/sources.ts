@@ -7,6 +7,15 @@ import { filesUnder, namesIn, type FoundFile } from '../system/walk';
 import type { Manifest } from './manifest';
 import { statOf } from '../system/files';
 
+/** The project that a wheel is built from. */
+export interface WheelSource {
+  readonly directory: string;
+  readonly manifest: Manifest;
+  readonly sources: readonly FoundFile[];
+  /** Relative to the project. What is in it is deployed apart, and checked. */
+  readonly confFolder?: string;
+}
+
 const BUILD_FILE =
   /^(pyproject\.toml|hatch\.toml|setup\.(py|cfg)|MANIFEST\.in|\.gitignore|(README|LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGE|HISTORY|VERSION|requirements).*)$/i;
 const NEVER_AT_THE_TOP = /^(data|conf|build|dist|logs|mlruns|notebooks|cdktf\.out|venv|\..*)$/;
@@ -74,14 +83,9 @@ export function listSources(project: string, manifest: Manifest): FoundFile[] {
 }
 
 /** A build in place would leave files behind, and bring deleted modules back from `build/`. */
-export function copySources(
-  project: string,
-  manifest: Manifest,
-  sources: readonly FoundFile[],
-  target: string,
-): void {
+export function copySources({ directory, manifest, sources }: WheelSource, target: string): void {
   for (const { name } of sources) {
-    const [from, to] = [path.join(project, name), path.join(target, name)];
+    const [from, to] = [path.join(directory, name), path.join(target, name)];
     fs.mkdirSync(path.dirname(to), { recursive: true });
     fs.writeFileSync(to, name === 'pyproject.toml' ? readText(from) : fs.readFileSync(from));
   }

@@ -9,15 +9,7 @@ import { git } from '../system/process';
 import { decodeText, readText } from '../system/text';
 import { filesUnder, globPattern, type FoundFile } from '../system/walk';
 import type { Manifest } from './manifest';
-
-/** The project that a wheel is built from. */
-export interface WheelSource {
-  readonly directory: string;
-  readonly manifest: Manifest;
-  readonly sources: readonly FoundFile[];
-  /** Relative to the project. What is in it is deployed apart, and checked. */
-  readonly confFolder?: string;
-}
+import type { WheelSource } from './sources';
 
 const TESTS = /(^|\/)(tests?\/|test_[^/]*\.py$|conftest\.py$)/;
 const NOT_READ_BY_CODE = /\.(pyi|typed|ipynb)$|(^|\/)(\.|README)/i;

@@ -1,8 +1,8 @@
 import * as path from 'node:path';
-import { getOrCreate, sortedBy } from '../../core/collections';
+import { entryOf, getOrCreate, sortedBy } from '../../core/collections';
 import { isWithin } from '../../core/names';
 import { untranscoded, type KedroTask } from '../graph';
-import { entryOf, type Dataset, type Inspection } from '../inspection/types';
+import type { Dataset, Inspection } from '../inspection/types';
 
 /** Where a dataset's path leads on Databricks. */
 export type Place =

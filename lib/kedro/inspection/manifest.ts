@@ -1,7 +1,8 @@
 import * as path from 'node:path';
 import { LakehouseError } from '../../core/errors';
 import { quote } from '../../core/suggest';
-import { manifestOf, readToml, tableAt, type Manifest } from '../../python/manifest';
+import { objectAt } from '../../output/json';
+import { manifestOf, readToml, type Manifest } from '../../python/manifest';
 import { isFile, isFolder, relativePath } from '../../system/files';
 
 /** The manifest of a Kedro project, whose `[tool.kedro]` says where the code is. */
@@ -13,7 +14,7 @@ export function readManifest(project: string): Manifest {
     );
   }
   const toml = readToml(file);
-  const { package_name: packageName, source_dir: source = 'src' } = tableAt(toml, 'tool', 'kedro');
+  const { package_name: packageName, source_dir: source = 'src' } = objectAt(toml, 'tool', 'kedro');
   if (typeof packageName !== 'string') {
     throw new LakehouseError(
       `${file} has no package_name under [tool.kedro]. Give the folder of a Kedro project.`,

@@ -100,8 +100,3 @@ export interface Inspection {
   readonly sparkConf: Readonly<Record<string, string>>;
   readonly warnings: readonly string[];
 }
-
-/** Looks a name up that came from the user, for whom `constructor` is a name like any other. */
-export function entryOf<T>(record: Readonly<Record<string, T>>, name: string): T | undefined {
-  return Object.hasOwn(record, name) ? record[name] : undefined;
-}

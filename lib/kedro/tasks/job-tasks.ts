@@ -1,12 +1,13 @@
 import type { IConstruct } from 'constructs';
 import { inform, warn } from '../../core/annotations';
+import { entryOf } from '../../core/collections';
 import { blame, ValidationError } from '../../core/errors';
 import { listed } from '../../core/listed';
 import { quote, suggest } from '../../core/suggest';
 import { checkChoice, checkKnown } from '../../core/validate';
 import { MOST_TASKS } from '../../jobs/task-graph';
 import { GROUP_BY, untranscoded, type KedroNode, type KedroTask } from '../graph';
-import { entryOf, type Dataset, type Inspection } from '../inspection/types';
+import type { Dataset, Inspection } from '../inspection/types';
 import type { KedroJobProps } from '../job-props';
 import { overlap } from '../parameters';
 import { mergeReasons } from '../wording';

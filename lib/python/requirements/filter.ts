@@ -1,5 +1,5 @@
-import { sortedUnique } from '../../core/collections';
-import { allOf, normalName, parseRequirement, splitExtra, type Requirement } from './requirement';
+import { entryOf, reachable, sortedUnique } from '../../core/collections';
+import { allOf, normalName, requirementsWith, splitExtra, type Requirement } from './requirement';
 
 const NOTEBOOK_TOOLS =
   /^(jupyter.*|notebook(-shim)?|nbclassic|ipython|ipykernel|ipywidgets|ipylab|kedro-viz)$/;
@@ -36,19 +36,13 @@ export function unwantedTest({ exclude, keep }: FilterOptions): (name: string) =
     (excluded.has(name) || NOTEBOOK_TOOLS.test(name) || IN_THE_RUNTIME.test(name));
 }
 
-type Offer = ReturnType<typeof splitExtra>;
-
 /** Everything that one extra of `owner` installs, also through its other extras. */
-function contentsOf(owner: string, extra: string, offers: readonly Offer[]): Requirement[] {
-  const extras = new Set([extra]);
-  const contents: Requirement[] = [];
-  for (const current of extras) {
-    for (const { plain } of offers.filter((offer) => offer.extra === current)) {
-      if (plain.name === owner) for (const next of plain.extras) extras.add(next);
-      else contents.push(plain);
-    }
-  }
-  return contents;
+function contentsOf(owner: string, extra: string, metadata: readonly string[]): Requirement[] {
+  const offeredBy = (name: string): Requirement[] => requirementsWith(metadata, name);
+  const extras = reachable([extra], (name) =>
+    offeredBy(name).flatMap((it) => (it.name === owner ? it.extras : [])),
+  );
+  return [...extras].flatMap(offeredBy).filter(({ name }) => name !== owner);
 }
 
 /**
@@ -63,7 +57,8 @@ export function filterRequirements(
   options: FilterOptions,
 ): FilteredRequirements {
   const unwanted = unwantedTest(options);
-  const metadata = new Map(Object.entries(requirementsOf));
+  const isRuntimes = ({ name }: Requirement): boolean =>
+    IN_THE_RUNTIME.test(name) && unwanted(name);
   const [kept, leftOut, needSpark]: [Requirement[], string[], string[]] = [[], [], []];
   for (const requirement of requirements) {
     const { name } = requirement;
@@ -72,12 +67,12 @@ export function filterRequirements(
       leftOut.push(name);
       continue;
     }
-    const offers = metadata.get(name)?.map((text) => splitExtra(parseRequirement(text)));
+    const metadata = entryOf(requirementsOf, name);
     const extras = requirement.extras.filter((extra) => {
-      const contents = contentsOf(name, extra, offers ?? []);
-      const harmful = offers
+      const contents = contentsOf(name, extra, metadata ?? []);
+      const harmful = metadata
         ? contents.some((it) => unwanted(it.name))
-        : KNOWN_EXTRAS[name]?.test?.(extra);
+        : entryOf(KNOWN_EXTRAS, name)?.test(extra);
       if (!harmful) return true;
       leftOut.push(`${name}[${extra}]`);
       for (const rest of contents.filter((it) => !unwanted(it.name))) {
@@ -86,9 +81,7 @@ export function filterRequirements(
       return false;
     });
     kept.push({ ...requirement, extras });
-    const needsRuntime = ({ extra, plain }: Offer): boolean =>
-      !extra && IN_THE_RUNTIME.test(plain.name) && unwanted(plain.name);
-    if (offers?.some(needsRuntime)) needSpark.push(name);
+    if (requirementsWith(metadata ?? []).some(isRuntimes)) needSpark.push(name);
   }
   return { kept, leftOut: sortedUnique(leftOut), needSpark };
 }

@@ -1,5 +1,5 @@
 import { sortedUnique } from '../../core/collections';
-import type { InstalledPackage } from '../builder';
+import type { Installed } from '../builder';
 import { urlOf, type Requirement } from './requirement';
 import { versionMeets } from './versions';
 
@@ -10,7 +10,7 @@ const NOT_FOR_LINUX =
   /^(pywin32|pypiwin32|pywinpty|win32-setctime|windows-curses|appnope|pyobjc.*|tensorflow-(macos|metal|intel))$/;
 
 export interface MergeContext {
-  readonly installed: Readonly<Record<string, InstalledPackage>>;
+  readonly installed: Installed;
   /** Whether code imports the package, or the user keeps it. */
   readonly needed: (name: string) => boolean;
   /** Whether a lock file decides its version. */

@@ -1,8 +1,9 @@
 import * as path from 'node:path';
-import { getOrCreate, isPlainObject, sortedUnique } from '../../core/collections';
+import { getOrCreate, sortedUnique } from '../../core/collections';
 import { LakehouseError } from '../../core/errors';
-import { readToml, tableAt, type TomlTable } from '../manifest';
-import { allOf, normalName, parseRequirement, type Requirement } from './requirement';
+import { objectAt, type Block } from '../../output/json';
+import { readToml, tablesIn } from '../manifest';
+import { allOf, anyOf, normalName, parseRequirement, type Requirement } from './requirement';
 import { linesOf } from './requirements-file';
 
 /** One package needing another. */
@@ -23,10 +24,6 @@ export interface Locked {
   readonly needs?: readonly Edge[];
 }
 
-function tables(value: unknown): TomlTable[] {
-  return [value].flat().filter(isPlainObject);
-}
-
 function text(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
@@ -35,25 +32,21 @@ function names(value: unknown): string[] {
   return Array.isArray(value) ? value.map((it) => normalName(String(it))) : [];
 }
 
-function anyOf(markers: readonly string[]): string | undefined {
-  return markers.length > 1 ? markers.map((it) => `(${it})`).join(' or ') : markers[0];
-}
-
-function pinOf(entry: TomlTable, url: string | undefined, marker?: string): Requirement {
+function pinOf(entry: Block, url: string | undefined, marker?: string): Requirement {
   const versions = url ? ` @ ${url}` : `==${String(entry.version)}`;
   return { name: normalName(String(entry.name)), extras: [], versions, marker };
 }
 
-function uvPackage(entry: TomlTable): Locked {
-  const source = tableAt(entry, 'source');
+function uvPackage(entry: Block): Locked {
+  const source = objectAt(entry, 'source');
   const edges = (list: unknown, forExtra?: string): Edge[] =>
-    tables(list).map((it) => ({
+    tablesIn(list).map((it) => ({
       name: normalName(String(it.name)),
       extras: names(it.extra),
       marker: text(it.marker),
       forExtra,
     }));
-  const optional = Object.entries(tableAt(entry, 'optional-dependencies'));
+  const optional = Object.entries(objectAt(entry, 'optional-dependencies'));
   const local = text(source.path ?? source.directory ?? source.editable ?? source.virtual);
   const git = text(source.git)?.replace(/^([^?#]*)[^#]*#/, 'git+$1@');
   const url = git ?? text(source.url) ?? (local && `file:${local}`);
@@ -67,15 +60,15 @@ function uvPackage(entry: TomlTable): Locked {
   };
 }
 
-function poetryPackage(entry: TomlTable): Locked {
-  const source = tableAt(entry, 'source');
+function poetryPackage(entry: Block): Locked {
+  const source = objectAt(entry, 'source');
   const own = normalName(String(entry.name));
-  const listed = Object.entries(tableAt(entry, 'extras')).flatMap(([extra, list]) =>
+  const listed = Object.entries(objectAt(entry, 'extras')).flatMap(([extra, list]) =>
     [list].flat().map((it) => ({ ...parseRequirement(String(it)), forExtra: normalName(extra) })),
   );
-  const needs = Object.entries(tableAt(entry, 'dependencies')).flatMap(([given, constraints]) =>
+  const needs = Object.entries(objectAt(entry, 'dependencies')).flatMap(([given, constraints]) =>
     [constraints].flat().flatMap((constraint): Edge[] => {
-      const { extras, markers, optional } = tableAt(constraint);
+      const { extras, markers, optional } = objectAt(constraint);
       const name = normalName(given);
       const marker = /\bextra\b/.test(String(markers)) ? undefined : text(markers);
       const edge = { name, extras: names(extras), marker };
@@ -91,17 +84,17 @@ function poetryPackage(entry: TomlTable): Locked {
     file: `file:${String(source.url)}`,
     directory: `file:${String(source.url)}`,
   }[String(source.type)];
-  const marker = text(entry.markers) ?? text(tableAt(entry, 'markers').main);
+  const marker = text(entry.markers) ?? text(objectAt(entry, 'markers').main);
   const pin = pinOf(entry, url, /\bextra\b/.test(marker ?? '') ? undefined : marker);
   return { pin, index: url ? undefined : (text(source.url) ?? ''), needs };
 }
 
-function pylockPackages(entries: TomlTable[]): Locked[] {
+function pylockPackages(entries: Block[]): Locked[] {
   return entries
     .filter((entry) => !entry.directory)
     .map((entry) => {
-      const { url, 'commit-id': commit } = tableAt(entry, 'vcs');
-      const source = url ? `git+${String(url)}@${String(commit)}` : tableAt(entry, 'archive').url;
+      const { url, 'commit-id': commit } = objectAt(entry, 'vcs');
+      const source = url ? `git+${String(url)}@${String(commit)}` : objectAt(entry, 'archive').url;
       return { pin: pinOf(entry, text(source), text(entry.marker)), index: text(entry.index) };
     });
 }
@@ -132,8 +125,8 @@ export function readLockFile(file: string): Locked[] {
   const name = path.basename(file);
   if (!/^(uv|poetry)\.lock$|\.toml$/.test(name)) return requirementsFile(file);
   const toml = readToml(file);
-  if (name.endsWith('.toml')) return pylockPackages(tables(toml.packages));
-  return tables(toml.package).map(name === 'uv.lock' ? uvPackage : poetryPackage);
+  if (name.endsWith('.toml')) return pylockPackages(tablesIn(toml.packages));
+  return tablesIn(toml.package).map(name === 'uv.lock' ? uvPackage : poetryPackage);
 }
 
 /** The packages that a lock file takes from another index than Kedro, or else than most. */

@@ -1,10 +1,10 @@
 // Where a requirement comes from, if not from the workspace's package index.
 import * as path from 'node:path';
-import { isPlainObject } from '../../core/collections';
+import { globSync } from 'tinyglobby';
 import { LakehouseError } from '../../core/errors';
-import { isFile, isFolder } from '../../system/files';
-import { foldersUpFrom, globPattern, namesIn } from '../../system/walk';
-import { readToml, tableAt, textIn, type TomlTable } from '../manifest';
+import { objectAt, type Block } from '../../output/json';
+import { foldersUpFrom } from '../../system/walk';
+import { readPyproject, tablesIn, textIn } from '../manifest';
 import { normalName } from './requirement';
 import { isPublicIndex } from './requirements-file';
 
@@ -38,40 +38,29 @@ export function originAt(location: string, directory: string): Origin {
   return { kind: 'path', path: path.resolve(directory, file.replace('${PROJECT_ROOT}', '.')) };
 }
 
-function pyprojectIn(folder: string, watch: Watch): TomlTable {
-  const file = path.join(folder, 'pyproject.toml');
-  watch(file);
-  return isFile(file) ? readToml(file) : {};
+function pyprojectIn(folder: string, watch: Watch): Block {
+  watch(path.join(folder, 'pyproject.toml'));
+  return readPyproject(folder);
 }
 
 /** The folder of the uv workspace that holds `directory`. */
 export function workspaceRoot(directory: string, watch: Watch): string | undefined {
   const isRoot = (folder: string): unknown =>
-    tableAt(pyprojectIn(folder, watch), 'tool', 'uv').workspace;
+    objectAt(pyprojectIn(folder, watch), 'tool', 'uv').workspace;
   return foldersUpFrom(directory).find(isRoot);
 }
 
-function foldersMatching(folder: string, [segment, ...rest]: readonly string[]): string[] {
-  if (segment === undefined) return [folder];
-  if (!/[*?]/.test(segment)) return foldersMatching(path.join(folder, segment), rest);
-  const pattern = new RegExp(`^(?!\\.)${globPattern(segment)}$`);
-  const children = namesIn(folder).filter((name) => pattern.test(name));
-  return children.flatMap((name) => {
-    const child = path.join(folder, name);
-    const deeper = segment === '**' ? foldersMatching(child, [segment, ...rest]) : [];
-    return isFolder(child) ? [...foldersMatching(child, rest), ...deeper] : [];
-  });
-}
-
 function memberNamed(name: string, root: string | undefined, watch: Watch): string {
+  const workspace = objectAt(root && pyprojectIn(root, watch), 'tool', 'uv', 'workspace');
+  const options = { cwd: root, onlyDirectories: true, expandDirectories: false };
   const matching = (key: string): string[] =>
-    textIn(tableAt(root && pyprojectIn(root, watch), 'tool', 'uv', 'workspace')[key]).flatMap(
-      (glob) => foldersMatching(root ?? '', glob.split('/')),
-    );
+    globSync(textIn(workspace[key]), options)
+      .sort()
+      .map((it) => path.resolve(root ?? '', it));
   const excluded = matching('exclude');
   const member = [...(root ? [root] : []), ...matching('members')]
     .filter((it) => !excluded.includes(it))
-    .find((it) => normalName(String(tableAt(pyprojectIn(it, watch), 'project').name)) === name);
+    .find((it) => normalName(String(objectAt(pyprojectIn(it, watch), 'project').name)) === name);
   if (member) return member;
   throw new LakehouseError(
     `${name} is to come from the uv workspace, which has no such member. Add its folder to members under [tool.uv.workspace].`,
@@ -91,13 +80,12 @@ export function declaredOrigins(
   watch: Watch,
 ): (name: string) => Origin | undefined {
   const root = workspaceRoot(directory, watch);
-  const declared = new Map<string, { entry: TomlTable; folder: string }>();
+  const declared = new Map<string, { entry: Block; folder: string }>();
   for (const folder of [...(root ? [root] : []), directory]) {
-    const tool = tableAt(pyprojectIn(folder, watch), 'tool');
-    const poetry = folder === directory ? tableAt(tool, 'poetry', 'dependencies') : {};
-    for (const [name, value] of Object.entries({ ...poetry, ...tableAt(tool, 'uv', 'sources') })) {
-      const entries = [value].flat().filter(isPlainObject);
-      const entry = entries.find((it) => holdsOnLinux(it.marker ?? it.markers));
+    const tool = objectAt(pyprojectIn(folder, watch), 'tool');
+    const poetry = folder === directory ? objectAt(tool, 'poetry', 'dependencies') : {};
+    for (const [name, value] of Object.entries({ ...poetry, ...objectAt(tool, 'uv', 'sources') })) {
+      const entry = tablesIn(value).find((it) => holdsOnLinux(it.marker ?? it.markers));
       if (entry) declared.set(normalName(name), { entry, folder });
     }
   }
@@ -119,11 +107,10 @@ export function declaredOrigins(
 /** Whether `pyproject.toml` has an index that any package may come from, and not only named ones. */
 export function hasOpenIndex(directory: string, watch: Watch): boolean {
   return [workspaceRoot(directory, watch) ?? directory, directory].some((folder) => {
-    const tool = tableAt(pyprojectIn(folder, watch), 'tool');
-    const [uv, poetry] = [tableAt(tool, 'uv'), tableAt(tool, 'poetry')];
+    const tool = objectAt(pyprojectIn(folder, watch), 'tool');
+    const [uv, poetry] = [objectAt(tool, 'uv'), objectAt(tool, 'poetry')];
     const open = [uv.index, poetry.source]
-      .flat()
-      .filter(isPlainObject)
+      .flatMap(tablesIn)
       .filter((it) => it.explicit !== true && it.priority !== 'explicit');
     const urls = textIn([uv['index-url'], uv['extra-index-url'], open.map(({ url }) => url)]);
     return urls.some((url) => !isPublicIndex(url));

@@ -22,6 +22,13 @@ export function normalName(name: string): string {
     .toLowerCase();
 }
 
+/** The normalised names of a list with commas. */
+export const normalNames = (list: string): string[] =>
+  list.split(',').map(normalName).filter(Boolean);
+
+/** The package that a line starts with, whether or not the rest of it is a requirement. */
+export const packageOf = (line: string): string => normalName(/^[\w.-]*/.exec(line)?.[0] ?? '');
+
 export function parseRequirement(text: string): Requirement {
   const [, name, extras = '', url, versions = '', marker] = REQUIREMENT.exec(text.trim()) ?? [];
   if (!name) {
@@ -30,7 +37,7 @@ export function parseRequirement(text: string): Requirement {
   }
   return {
     name: normalName(name),
-    extras: extras.split(',').map(normalName).filter(Boolean),
+    extras: normalNames(extras),
     versions: url ? ` @ ${url}` : versions.replace(/\s/g, ''),
     marker,
   };
@@ -45,6 +52,11 @@ export function formatRequirement({ name, extras, versions, marker }: Requiremen
 export function allOf(...markers: (string | undefined)[]): string | undefined {
   const given = [...new Set(markers.filter(Boolean))];
   return given.length > 1 ? given.map((marker) => `(${marker})`).join(' and ') : given[0];
+}
+
+/** A marker that holds when one of these does. */
+export function anyOf(markers: readonly string[]): string | undefined {
+  return markers.length > 1 ? markers.map((it) => `(${it})`).join(' or ') : markers[0];
 }
 
 const EXTRA_CLAUSE = /(?:\s+and\s+)?\bextra\s*==\s*["']([^"']+)["']/;
@@ -63,8 +75,9 @@ export function splitExtra(requirement: Requirement): { extra?: string; plain: R
 }
 
 /** Those of a package's requirements that belong to `extra` or, without one, to no extra. */
-export function requirementsWith(all: readonly Requirement[], extra?: string): Requirement[] {
-  return all.map(splitExtra).flatMap((it) => (it.extra === extra ? it.plain : []));
+export function requirementsWith(lines: readonly string[], extra?: string): Requirement[] {
+  const all = lines.map(parseRequirement).map(splitExtra);
+  return all.flatMap((it) => (it.extra === extra ? it.plain : []));
 }
 
 /** Where it is installed from, if it names a place and not versions. */

@@ -3,7 +3,7 @@ import { LakehouseError } from '../../core/errors';
 import { isFile, statOf } from '../../system/files';
 import { readText } from '../../system/text';
 import type { Manifest } from '../manifest';
-import { normalName, parseRequirement, type Requirement } from './requirement';
+import { normalNames, parseRequirement, type Requirement } from './requirement';
 
 /** A line of a requirements file, without its hashes. */
 export interface Line {
@@ -27,8 +27,7 @@ export function linesOf(file: string): Line[] {
     const text = code.replace(/\s--hash[=\s]\S+/g, '').trim();
     if (text) lines.push({ text, via: [] });
     const parents = /^ via (.*)|^ {3}(\S.*)/.exec(comment);
-    const names = (parents?.[1] ?? parents?.[2] ?? '').split(',');
-    lines.at(-1)?.via.push(...names.map(normalName).filter(Boolean));
+    lines.at(-1)?.via.push(...normalNames(parents?.[1] ?? parents?.[2] ?? ''));
   }
   return lines;
 }
@@ -87,10 +86,7 @@ export function listedRequirements(
         listed.otherIndex ||= /^(-i|--(extra-)?index-url)/.test(text) && !isPublicIndex(text);
       } else if (LOCATION.test(text)) {
         const [, location = text, extras = ''] = /^(.*?)\[([^\]]*)\]$/.exec(text) ?? [];
-        listed.locations.push({
-          location,
-          extras: extras.split(',').map(normalName).filter(Boolean),
-        });
+        listed.locations.push({ location, extras: normalNames(extras) });
       } else {
         try {
           found.push({ requirement: parseRequirement(text), via });

@@ -1,8 +1,7 @@
-import type { InstalledPackage } from '../builder';
-import { parseRequirement, requirementsWith, urlOf, type Requirement } from './requirement';
+import { reachable } from '../../core/collections';
+import type { Installed } from '../builder';
+import { requirementsWith, urlOf, type Requirement } from './requirement';
 import { seriesMeets, versionMeets } from './versions';
-
-type Installed = Readonly<Record<string, InstalledPackage>>;
 
 export interface Held {
   readonly requirements: Requirement[];
@@ -18,13 +17,11 @@ function isKedros(name: string, installed: Installed): boolean {
 
 /** The names of `roots` and of the installed packages that they bring. */
 function reachedFrom(roots: readonly Requirement[], installed: Installed): Set<string> {
-  const names = new Set(['kedro', ...roots.map(({ name }) => name)]);
-  for (const name of names) {
+  return reachable(['kedro', ...roots.map(({ name }) => name)], (name) => {
     // Only Kedro's own matter here, and another package's metadata may not even parse.
     const lines = installed[name]?.requires.filter((it) => /^kedro/i.test(it)) ?? [];
-    for (const it of requirementsWith(lines.map(parseRequirement))) names.add(it.name);
-  }
-  return names;
+    return requirementsWith(lines).map((it) => it.name);
+  });
 }
 
 /**

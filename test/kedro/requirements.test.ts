@@ -1,8 +1,10 @@
+import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { describeProject } from '../../cli/init/kedro-project';
 import { JobCluster, KedroJob } from '../../lib';
 import { filterRequirements, unwantedTest } from '../../lib/python/requirements/filter';
 import { pinsFor, readLockFile } from '../../lib/python/requirements/lock-file';
+import { declaredOrigins } from '../../lib/python/requirements/origins';
 import { formatRequirement, parseRequirement } from '../../lib/python/requirements/requirement';
 import { pythonNeeds } from '../../lib/python/requirements/series';
 import { seriesMeets } from '../../lib/python/requirements/versions';
@@ -24,6 +26,18 @@ test("init takes up the lock file of a uv workspace for the workspace's members"
   });
   const lockOf = (name: string) => describeProject(path.join(root, name)).lockFile;
   expect(['member', 'other'].map(lockOf)).toEqual(['../uv.lock', undefined]);
+});
+
+test('a member of a uv workspace may be a link, in a folder with brackets in its name', () => {
+  const root = tempFolder({
+    'pyproject.toml':
+      '[tool.uv.workspace]\nmembers = ["libs (old)/*"]\n[tool.uv.sources]\ntools.workspace = true',
+    'libs (old)/README': '',
+    'elsewhere/pyproject.toml': '[project]\nname = "tools"',
+  });
+  const link = path.join(root, 'libs (old)', 'tools');
+  fs.symlinkSync(path.join(root, 'elsewhere'), link, 'junction');
+  expect(declaredOrigins(root, () => {})('tools')).toEqual({ kind: 'path', path: link });
 });
 
 const DEFAULTS = { exclude: [], keep: [] };

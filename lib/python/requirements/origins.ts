@@ -1,9 +1,9 @@
 // Where a requirement comes from, if not from the workspace's package index.
 import * as path from 'node:path';
-import { globSync } from 'tinyglobby';
 import { LakehouseError } from '../../core/errors';
 import { objectAt, type Block } from '../../output/json';
-import { foldersUpFrom } from '../../system/walk';
+import { isFolder } from '../../system/files';
+import { foldersUpFrom, globPattern, namesIn } from '../../system/walk';
 import { readPyproject, tablesIn, textIn } from '../manifest';
 import { normalName } from './requirement';
 import { isPublicIndex } from './requirements-file';
@@ -50,13 +50,23 @@ export function workspaceRoot(directory: string, watch: Watch): string | undefin
   return foldersUpFrom(directory).find(isRoot);
 }
 
+function foldersMatching(folder: string, [segment, ...rest]: readonly string[]): string[] {
+  if (segment === undefined) return [folder];
+  if (!/[*?]/.test(segment)) return foldersMatching(path.join(folder, segment), rest);
+  const pattern = new RegExp(`^(?!\\.)${globPattern(segment)}$`);
+  const children = namesIn(folder).filter((name) => pattern.test(name));
+  return children.flatMap((name) => {
+    const child = path.join(folder, name);
+    const deeper = segment === '**' ? foldersMatching(child, [segment, ...rest]) : [];
+    return isFolder(child) ? [...foldersMatching(child, rest), ...deeper] : [];
+  });
+}
+
 function memberNamed(name: string, root: string | undefined, watch: Watch): string {
-  const workspace = objectAt(root && pyprojectIn(root, watch), 'tool', 'uv', 'workspace');
-  const options = { cwd: root, onlyDirectories: true, expandDirectories: false };
   const matching = (key: string): string[] =>
-    globSync(textIn(workspace[key]), options)
-      .sort()
-      .map((it) => path.resolve(root ?? '', it));
+    textIn(objectAt(root && pyprojectIn(root, watch), 'tool', 'uv', 'workspace')[key]).flatMap(
+      (glob) => foldersMatching(root ?? '', glob.split('/')),
+    );
   const excluded = matching('exclude');
   const member = [...(root ? [root] : []), ...matching('members')]
     .filter((it) => !excluded.includes(it))

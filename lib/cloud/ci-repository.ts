@@ -77,8 +77,13 @@ export const AUDIENCES: Readonly<Record<TokenVerifier, string>> = {
 /**
  * The IAM path of what bootstrap makes, into which no environment's own names reach, and how long
  * a session of its roles may last: a first deploy, with its workspace and its waits, may outlast AWS's hour.
+ * A role that was made by hand may allow only that hour.
  */
-export const CI_ROLES = { path: '/lakehouse-ci/', sessionSeconds: 7200 } as const;
+export const CI_ROLES = {
+  path: '/lakehouse-ci/',
+  sessionSeconds: 7200,
+  defaultSessionSeconds: 3600,
+} as const;
 
 /** What the CI host calls an identity's environment or service connection. */
 export function identityName(environment: string, role: CiRole): string {

@@ -1,16 +1,15 @@
-import { MwsCredentials } from '@cdktf/provider-databricks/lib/mws-credentials';
 import { MwsLogDelivery } from '@cdktf/provider-databricks/lib/mws-log-delivery';
-import { MwsStorageConfigurations } from '@cdktf/provider-databricks/lib/mws-storage-configurations';
 import { Construct } from 'constructs';
 import type { RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import { checkName, type NameRule } from '../core/validate';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { Placement } from './placement';
+import { registerInAccount } from './registration';
 import { logDeliveryTrust } from './role-policies';
 import { addRoleAndWait } from './roles';
 import { Bucket, type IBucket } from './storage';
-import { bucketArn, folderRights } from './storage-policies';
+import { folderRights } from './storage-policies';
 
 /** Where a workspace's audit logs go. */
 export interface AwsAuditLogOptions {
@@ -47,51 +46,22 @@ export function deliverAuditLogs(
     options.bucket ??
     new Bucket(scope, 'Bucket', { account, tags, removalPolicy: source.removalPolicy });
   const name = place.roleName('auditLogs', undefined);
-  const roleArn = place.iamArn('role', name);
-  const { ready } = addRoleAndWait(place, {
+  const role = addRoleAndWait(place, {
     name,
     description: 'Lets Databricks write the audit logs of a workspace',
     trust: logDeliveryTrust(account.partition, accountId),
-    rights: folderRights([
-      {
-        bucket: bucketArn(account.partition, bucket.name),
-        folder,
-        write: true,
-        kmsKeyArn: bucket.kmsKeyArn,
-      },
-    ]),
-    transform: undefined,
+    rights: folderRights(account.partition, [{ bucket, folder: `/${folder}`, write: true }]),
   });
-  const provider = workspace.accountProviderFor(scope);
-  const { credentialsId } = addResource(MwsCredentials, scope, 'Credentials', {
-    provider,
-    credentialsName: name,
-    roleArn,
-    dependsOn: [ready],
-  });
-  const { storageConfigurationId } = addResource(
-    MwsStorageConfigurations,
-    scope,
-    'StorageConfiguration',
-    {
-      provider,
-      accountId,
-      storageConfigurationName: name,
-      bucketName: bucket.name,
-      dependsOn: [...bucket.dependencies],
-    },
-  );
   addResource(MwsLogDelivery, scope, 'Resource', {
-    provider,
+    provider: workspace.accountProviderFor(scope),
     accountId,
     configName: name,
-    credentialsId,
-    storageConfigurationId,
+    ...registerInAccount(scope, workspace, { name, role, bucket }),
     logType: 'AUDIT_LOGS',
     outputFormat: 'JSON',
     deliveryPathPrefix: folder,
     // An account may have only two deliveries for all workspaces, but two more for each one.
     workspaceIdsFilter: [source.workspaceId],
   });
-  return roleArn;
+  return role.arn;
 }

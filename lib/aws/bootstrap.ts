@@ -21,12 +21,14 @@ import { blame } from '../core/errors';
 import { shortHash } from '../core/hash';
 import { slug } from '../core/names';
 import { RemovalPolicy } from '../core/removal-policy';
-import { checkName, checkOptional } from '../core/validate';
+import { checkName, checkOptional, type NameRule } from '../core/validate';
 import { ACCOUNT_HOSTS, GOVCLOUD_ACCOUNT_HOST } from '../workspace/host';
 import type { AwsConstructProps } from './account';
+import { iamArn } from './arns';
 import {
   boundary,
   ciTrust,
+  defaultSecrets,
   deployRights,
   ENVIRONMENT_TAG,
   previewRights,
@@ -207,11 +209,9 @@ export class AwsBootstrap extends BootstrapBase {
     const name = this.qualifiedName(environment.name);
     const stateBucket = this.stateBucket.name;
     const { state = { bucket: stateBucket, keyPrefix: Deployment.of(this).name } } = environment;
-    const checked = (
-      prop: 'bucketNames' | 'roleNames' | 'kmsKeyArns',
-      rule: typeof ROLE_NAME,
-    ): string[] =>
-      sortedUnique(environment[prop] ?? []).map((it) => checkName(this, prop, it, rule));
+    const checked = (prop: string, rule: NameRule, given: readonly string[] = []): string[] =>
+      sortedUnique(given).map((it) => checkName(this, prop, it, rule));
+    const { bucketNames, roleNames, kmsKeyArns, crossAccountRoleArn: role } = environment;
     // As `globalNameFor` starts a name: never with a digit, and cut short to leave room for its hash.
     const start = `${`${name.replace(/^(?=\d)/, 'x')}-`.slice(0, 53)}*`;
     return {
@@ -226,30 +226,24 @@ export class AwsBootstrap extends BootstrapBase {
       state: state === 'none' ? undefined : state,
       stateBucket,
       network: environment.workspaceHost === undefined,
-      buckets: [start, ...checked('bucketNames', BUCKET_NAME)],
-      iamNames: [start, ...checked('roleNames', ROLE_NAME)],
-      secrets: sortedUnique([`${name}/*`, `${name}-private/*`, ...(environment.secretNames ?? [])]),
-      kmsKeyArns: checked('kmsKeyArns', KMS_KEY_ARN),
-      crossAccountRoleArn: checkOptional(
-        this,
-        'crossAccountRoleArn',
-        environment.crossAccountRoleArn,
-        ROLE_ARN,
-      ),
+      buckets: [start, ...checked('bucketNames', BUCKET_NAME, bucketNames)],
+      iamNames: [start, ...checked('roleNames', ROLE_NAME, roleNames)],
+      secrets: sortedUnique([...defaultSecrets(name), ...(environment.secretNames ?? [])]),
+      kmsKeyArns: checked('kmsKeyArns', KMS_KEY_ARN, kmsKeyArns),
+      existingRoles: role === undefined ? [] : checked('crossAccountRoleArn', ROLE_ARN, [role]),
     };
   }
 
   private addBoundary(scope: Construct, reach: Reach): string {
     const name = `${reach.name}-boundary`;
-    const config = {
+    this.place.add(IamPolicy, scope, 'Boundary', {
       name,
       path: CI_ROLES.path,
       description: 'The most that a role made by this environment may do',
       policy: policyJson(boundary(reach)),
       tags: this.place.tags,
-    };
-    this.place.add(IamPolicy, scope, 'Boundary', config);
-    return `arn:${reach.partition}:iam::${reach.accountId}:policy${CI_ROLES.path}${name}`;
+    });
+    return iamArn(reach, 'policy', CI_ROLES.path.slice(1) + name);
   }
 
   private addRole(
@@ -277,9 +271,8 @@ export class AwsBootstrap extends BootstrapBase {
 
   private providerArn({ issuer, audience }: TrustedTokens): string {
     const { place } = this;
-    const { partition, accountId } = place.account;
     if (this.props.existingOidcProvider)
-      return `arn:${partition}:iam::${accountId}:oidc-provider/${issuer.replace('https://', '')}`;
+      return iamArn(place.account, 'oidc-provider', issuer.replace('https://', ''));
     const config = { url: issuer, clientIdList: [audience], tags: place.tags };
     return (this.oidcProvider ??= place.add(IamOpenidConnectProvider, this, 'CiHost', config)).arn;
   }

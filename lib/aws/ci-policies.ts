@@ -1,6 +1,6 @@
 import type { CiRole, TrustedTokens } from '../cloud/ci-repository';
-import type { AwsPartition } from './account';
-import { actions, type PolicyStatement } from './policy-document';
+import { bucketArn, iamArn, type ArnAccount } from './arns';
+import { actions, allow, applicable, deny, type PolicyStatement } from './policy-document';
 import { spotRights } from './role-policies';
 
 /** The tag that tells which environment a part of a network belongs to. */
@@ -24,10 +24,16 @@ export interface StatePlace {
   readonly dynamodbTable?: string;
 }
 
-/** All that one environment may touch. Names may end in `*`. */
-export interface Reach {
-  readonly partition: AwsPartition;
-  readonly accountId: string;
+/** Names of things in an account. Each may end in `*`. */
+interface Names {
+  readonly buckets: readonly string[];
+  /** Of roles, users and instance profiles. */
+  readonly iamNames: readonly string[];
+  readonly secrets: readonly string[];
+}
+
+/** All that one environment may touch. */
+export interface Reach extends Names, ArnAccount {
   readonly region: string;
   readonly environment: string;
   /** `<deployment>-<environment>`. */
@@ -38,46 +44,31 @@ export interface Reach {
   /** The bucket of the bootstrap's own state. */
   readonly stateBucket: string;
   readonly network: boolean;
-  readonly buckets: readonly string[];
-  /** Of roles, users and instance profiles. */
-  readonly iamNames: readonly string[];
-  readonly secrets: readonly string[];
   readonly kmsKeyArns: readonly string[];
-  readonly crossAccountRoleArn: string | undefined;
+  /** The ARN of the cross-account role that it adds policies to, if there is one. */
+  readonly existingRoles: readonly string[];
 }
 
-type Condition = PolicyStatement['Condition'];
-
-function statement(Effect: 'Allow' | 'Deny') {
-  return (
-    Sid: string,
-    Action: readonly string[],
-    Resource: readonly string[],
-    Condition?: Condition,
-  ): PolicyStatement[] =>
-    Resource.length === 0 ? [] : [{ Sid, Effect, Action, Resource, Condition }];
+/** The secrets of an environment that has the default prefixes. */
+export function defaultSecrets(name: string): string[] {
+  return [`${name}/*`, `${name}-private/*`];
 }
-const [allow, deny] = [statement('Allow'), statement('Deny')];
 
-function arns({
-  partition,
-  accountId,
-  region,
-}: Reach): Record<
-  'buckets' | 'objects' | 'roles' | 'iam' | 'secrets',
-  (names: readonly string[]) => string[]
-> {
-  const iam = (kinds: string[]) => (names: readonly string[]) =>
-    kinds.flatMap((kind) =>
-      names.map((name) => `arn:${partition}:iam::${accountId}:${kind}/${name}`),
-    );
+function arnsOf(
+  reach: Reach,
+  names: Names = reach,
+): Record<'buckets' | 'objects' | 'identities' | 'secrets', string[]> {
+  const { partition, region, accountId } = reach;
+  const buckets = names.buckets.map((name) => bucketArn(partition, name));
   return {
-    buckets: (names) => names.map((name) => `arn:${partition}:s3:::${name}`),
-    objects: (names) => names.map((name) => `arn:${partition}:s3:::${name}/*`),
-    roles: iam(['role']),
-    iam: iam(['role', 'user', 'instance-profile']),
-    secrets: (names) =>
-      names.map((name) => `arn:${partition}:secretsmanager:${region}:${accountId}:secret:${name}`),
+    buckets,
+    objects: buckets.map((bucket) => `${bucket}/*`),
+    identities: ['role', 'user', 'instance-profile'].flatMap((kind) =>
+      names.iamNames.map((name) => iamArn(reach, kind, name)),
+    ),
+    secrets: names.secrets.map(
+      (name) => `arn:${partition}:secretsmanager:${region}:${accountId}:secret:${name}`,
+    ),
   };
 }
 
@@ -105,44 +96,38 @@ export function ciTrust(
 function stateRights(reach: Reach, role: CiRole): PolicyStatement[] {
   const { state, environment, partition, accountId } = reach;
   if (!state) return [];
-  const bucket = `arn:${partition}:s3:::${state.bucket}`;
+  const bucket = bucketArn(partition, state.bucket);
   // One by one, because prod-* would also be the states of prod-eu.
   const files = ['workspace', 'platform', 'workload'].map(
     (kind) => `${bucket}/${state.keyPrefix}/${environment}-${kind}.tfstate`,
   );
   const writes = role === 'deploy';
-  const table =
-    state.dynamodbTable && `arn:${partition}:dynamodb:*:${accountId}:table/${state.dynamodbTable}`;
+  const table = `arn:${partition}:dynamodb:*:${accountId}:table/${state.dynamodbTable}`;
+  const tables = state.dynamodbTable ? [table] : [];
+  const keys = state.kmsKeyArn ? [state.kmsKeyArn] : [];
+  const locks = writes ? files.map((it) => `${it}.tflock`) : [];
   return [
-    ...allow('ListStates', ['s3:ListBucket'], [bucket]),
-    ...allow('States', actions('s3', writes ? 'GetObject PutObject' : 'GetObject'), files),
-    ...allow(
-      'Locks',
-      actions('s3', 'DeleteObject GetObject PutObject'),
-      writes ? files.map((it) => `${it}.tflock`) : [],
-    ),
-    ...allow(
+    allow('ListStates', ['s3:ListBucket'], [bucket]),
+    allow('States', actions('s3', writes ? 'GetObject PutObject' : 'GetObject'), files),
+    allow('Locks', actions('s3', 'DeleteObject GetObject PutObject'), locks),
+    allow(
       'LockTable',
       actions('dynamodb', writes ? 'DeleteItem GetItem PutItem' : 'GetItem'),
-      table ? [table] : [],
+      tables,
     ),
-    ...allow(
-      'StateKey',
-      actions('kms', writes ? 'Decrypt GenerateDataKey' : 'Decrypt'),
-      state.kmsKeyArn ? [state.kmsKeyArn] : [],
-    ),
+    allow('StateKey', actions('kms', writes ? 'Decrypt GenerateDataKey' : 'Decrypt'), keys),
   ];
 }
 
 /** Names that start like this environment's, such as those of prod-eu beside prod, are not its own. */
-function notOthers(reach: Reach, names: readonly string[]): PolicyStatement[] {
-  const to = arns(reach);
+function notOthers(reach: Reach, names: readonly string[]): PolicyStatement {
   const starts = names.map((name) => `${name}-*`);
-  const secrets = names.flatMap((name) => [`${name}/*`, `${name}-private/*`]);
+  const secrets = names.flatMap(defaultSecrets);
+  const theirs = arnsOf(reach, { buckets: starts, iamNames: starts, secrets });
   return deny(
     'NotOtherEnvironments',
     ['*'],
-    [...to.buckets(starts), ...to.iam(starts), ...to.secrets(secrets)],
+    [...theirs.buckets, ...theirs.identities, ...theirs.secrets],
   );
 }
 
@@ -150,42 +135,31 @@ function longerNames({ name, otherNames }: Reach): string[] {
   return otherNames.filter((other) => other.startsWith(`${name}-`));
 }
 
+// A bucket's ARN that ends in * also matches its objects, so no action here may be an object's.
+const READ_BUCKETS = actions(
+  's3',
+  `GetAccelerateConfiguration GetBucket* GetEncryptionConfiguration GetLifecycleConfiguration
+  GetReplicationConfiguration ListBucket ListTagsForResource`,
+);
+const READ_SECRETS = actions(
+  'secretsmanager',
+  'DescribeSecret GetResourcePolicy GetSecretValue ListSecretVersionIds',
+);
+
 /** What a plan reads: settings and secrets, but no file of the lake. */
 export function previewRights(reach: Reach): PolicyStatement[] {
-  const to = arns(reach);
-  const { buckets, iamNames, crossAccountRoleArn: existing } = reach;
-  return [
+  const own = arnsOf(reach);
+  const folders = own.objects.map((it) => `${it}/`);
+  return applicable([
     ...stateRights(reach, 'preview'),
-    ...allow('ReadNetwork', ['ec2:Describe*'], reach.network ? ['*'] : []),
-    ...allow('ReadIam', actions('iam', 'Get* List*'), [
-      ...to.iam(iamNames),
-      ...(existing ? [existing] : []),
-    ]),
-    // A bucket's ARN that ends in * also matches its objects, so no action here may be an object's.
-    ...allow(
-      'ReadBuckets',
-      actions(
-        's3',
-        'GetAccelerateConfiguration GetBucket* GetEncryptionConfiguration GetLifecycleConfiguration GetReplicationConfiguration ListBucket ListTagsForResource',
-      ),
-      to.buckets(buckets),
-    ),
-    ...allow(
-      'ReadFolders',
-      actions('s3', 'GetObject GetObjectTagging'),
-      to.objects(buckets).map((it) => `${it}/`),
-    ),
-    ...allow(
-      'ReadSecrets',
-      actions(
-        'secretsmanager',
-        'DescribeSecret GetResourcePolicy GetSecretValue ListSecretVersionIds',
-      ),
-      to.secrets(reach.secrets),
-    ),
-    ...allow('Keys', actions('kms', 'Decrypt DescribeKey'), reach.kmsKeyArns),
-    ...notOthers(reach, longerNames(reach)),
-  ];
+    allow('ReadNetwork', ['ec2:Describe*'], reach.network ? ['*'] : []),
+    allow('ReadIam', actions('iam', 'Get* List*'), [...own.identities, ...reach.existingRoles]),
+    allow('ReadBuckets', READ_BUCKETS, own.buckets),
+    allow('ReadFolders', actions('s3', 'GetObject GetObjectTagging'), folders),
+    allow('ReadSecrets', READ_SECRETS, own.secrets),
+    allow('Keys', actions('kms', 'Decrypt DescribeKey'), reach.kmsKeyArns),
+    notOthers(reach, longerNames(reach)),
+  ]);
 }
 
 const CHANGE_NETWORK = actions(
@@ -199,7 +173,7 @@ const CHANGE_NETWORK = actions(
   ReplaceRoute ReplaceRouteTableAssociation RevokeSecurityGroupEgress RevokeSecurityGroupIngress`,
 );
 
-function notOtherNetworks({ name }: Reach, denied: readonly string[]): PolicyStatement[] {
+function notOtherNetworks({ name }: Reach, denied: readonly string[]): PolicyStatement {
   const tag = `aws:ResourceTag/${ENVIRONMENT_TAG}`;
   return deny('NotOtherNetworks', denied, ['*'], {
     StringNotEquals: { [tag]: name },
@@ -208,88 +182,73 @@ function notOtherNetworks({ name }: Reach, denied: readonly string[]): PolicySta
 }
 
 function networkRights(reach: Reach): PolicyStatement[] {
-  const { region } = reach;
   return [
-    ...allow('Network', ['ec2:Describe*', ...CHANGE_NETWORK], ['*'], {
-      StringEquals: { 'aws:RequestedRegion': region },
+    allow('Network', ['ec2:Describe*', ...CHANGE_NETWORK], ['*'], {
+      StringEquals: { 'aws:RequestedRegion': reach.region },
     }),
     // An endpoint's private DNS is a hosted zone that EC2 attaches as the caller.
-    ...allow('EndpointDns', ['route53:AssociateVPCWithHostedZone'], ['*']),
-    ...notOtherNetworks(reach, ['ec2:*']),
+    allow('EndpointDns', ['route53:AssociateVPCWithHostedZone'], ['*']),
+    notOtherNetworks(reach, ['ec2:*']),
   ];
 }
+
+const MAKE_IDENTITIES = actions(
+  'iam',
+  'CreateRole CreateUser PutRolePermissionsBoundary PutRolePolicy PutUserPermissionsBoundary PutUserPolicy',
+);
+const MANAGE_IDENTITIES = actions(
+  'iam',
+  `AddRoleToInstanceProfile CreateAccessKey CreateInstanceProfile DeleteAccessKey
+  DeleteInstanceProfile DeleteRole DeleteRolePolicy DeleteUser DeleteUserPolicy Get* List* PassRole
+  RemoveRoleFromInstanceProfile Tag* Untag* UpdateAssumeRolePolicy UpdateRole UpdateRoleDescription`,
+);
+const EDIT_POLICIES = actions('iam', 'DeleteRolePolicy GetRolePolicy PutRolePolicy');
 
 /** What an apply does. Every role that it makes must have the boundary, so it cannot widen its own rights. */
 export function deployRights(reach: Reach, boundaryArn: string): PolicyStatement[] {
-  const to = arns(reach);
-  const { buckets, iamNames, crossAccountRoleArn: existing } = reach;
-  return [
+  const own = arnsOf(reach);
+  return applicable([
     ...stateRights(reach, 'deploy'),
     ...(reach.network ? networkRights(reach) : []),
-    ...allow('Buckets', ['s3:*'], [...to.buckets(buckets), ...to.objects(buckets)]),
-    ...allow('Secrets', ['secretsmanager:*'], to.secrets(reach.secrets)),
+    allow('Buckets', ['s3:*'], [...own.buckets, ...own.objects]),
+    allow('Secrets', ['secretsmanager:*'], own.secrets),
     // It names no secret, and blockPublicPolicy calls it.
-    ...allow('CheckSecretPolicies', ['secretsmanager:ValidateResourcePolicy'], ['*']),
-    ...allow('Keys', actions('kms', 'Decrypt DescribeKey GenerateDataKey'), reach.kmsKeyArns),
-    ...allow(
-      'BoundedIdentities',
-      actions(
-        'iam',
-        'CreateRole CreateUser PutRolePermissionsBoundary PutRolePolicy PutUserPermissionsBoundary PutUserPolicy',
-      ),
-      to.iam(iamNames),
-      { StringEquals: { 'iam:PermissionsBoundary': boundaryArn } },
-    ),
-    ...allow(
-      'Identities',
-      actions(
-        'iam',
-        `AddRoleToInstanceProfile CreateAccessKey CreateInstanceProfile DeleteAccessKey
-        DeleteInstanceProfile DeleteRole DeleteRolePolicy DeleteUser DeleteUserPolicy Get* List* PassRole
-        RemoveRoleFromInstanceProfile Tag* Untag* UpdateAssumeRolePolicy UpdateRole UpdateRoleDescription`,
-      ),
-      to.iam(iamNames),
-    ),
-    ...allow(
-      'PassProfiles',
-      actions('iam', 'DeleteRolePolicy GetRolePolicy PutRolePolicy'),
-      existing ? [existing] : [],
-    ),
-    ...notOthers(reach, longerNames(reach)),
-  ];
+    allow('CheckSecretPolicies', ['secretsmanager:ValidateResourcePolicy'], ['*']),
+    allow('Keys', actions('kms', 'Decrypt DescribeKey GenerateDataKey'), reach.kmsKeyArns),
+    allow('BoundedIdentities', MAKE_IDENTITIES, own.identities, {
+      StringEquals: { 'iam:PermissionsBoundary': boundaryArn },
+    }),
+    allow('Identities', MANAGE_IDENTITIES, own.identities),
+    allow('PassProfiles', EDIT_POLICIES, reach.existingRoles),
+    notOthers(reach, longerNames(reach)),
+  ]);
 }
+
+// An environment's clusters may still start in a VPC that it shares with another.
+const DISTURB_NETWORK = actions(
+  'ec2',
+  `Associate* Attach* Authorize* CreateRoute CreateTags Delete* Detach* Disassociate*
+  Modify* Release* Replace* Revoke* Stop* Terminate*`,
+);
 
 /** The most that a role of the environment can get: no IAM, no state, and nothing of the other environments. */
 export function boundary(reach: Reach): PolicyStatement[] {
-  const to = arns(reach);
-  const { partition, name, state, stateBucket } = reach;
-  const states = [...new Set([stateBucket, state?.bucket ?? stateBucket])];
-  return [
+  const { name, state, stateBucket } = reach;
+  const roles = reach.iamNames.map((it) => iamArn(reach, 'role', it));
+  const buckets = [...new Set([stateBucket, state?.bucket ?? stateBucket])];
+  const states = arnsOf(reach, { ...reach, buckets });
+  const others = reach.otherNames.filter((other) => !name.startsWith(`${other}-`));
+  return applicable([
     {
       Sid: 'AllButIdentity',
       Effect: 'Allow',
       NotAction: ['account:*', 'iam:*', 'identitystore:*', 'organizations:*', 'sso:*', 'sts:*'],
       Resource: '*',
     },
-    ...allow(
-      'OwnRoles',
-      ['iam:PassRole', 'sts:AssumeRole', 'sts:TagSession'],
-      to.roles(reach.iamNames),
-    ),
-    spotRights(partition),
-    ...deny('NoState', ['s3:*'], [...to.buckets(states), ...to.objects(states)]),
-    // Its clusters may still start in a VPC that it shares with another environment.
-    ...notOtherNetworks(
-      reach,
-      actions(
-        'ec2',
-        `Associate* Attach* Authorize* CreateRoute CreateTags Delete* Detach* Disassociate*
-      Modify* Release* Replace* Revoke* Stop* Terminate*`,
-      ),
-    ),
-    ...notOthers(
-      reach,
-      reach.otherNames.filter((other) => !name.startsWith(`${other}-`)),
-    ),
-  ];
+    allow('OwnRoles', ['iam:PassRole', 'sts:AssumeRole', 'sts:TagSession'], roles),
+    spotRights(reach.partition),
+    deny('NoState', ['s3:*'], [...states.buckets, ...states.objects]),
+    notOtherNetworks(reach, DISTURB_NETWORK),
+    notOthers(reach, others),
+  ]);
 }

@@ -7,9 +7,10 @@ import { ExternalLocation } from '../catalog/external-location';
 import { StorageCredential, type IStorageCredential } from '../catalog/storage-credential';
 import type { Transform } from '../core/transform';
 import { checkName, refuseProps } from '../core/validate';
+import { iamArn } from './arns';
 import { privateLinkOf, type PrivateLinkMemberOptions } from './private-link';
 import { Bucket, type BucketOptions, type IBucket } from './storage';
-import { bucketArn, fileEventRights, folderRights } from './storage-policies';
+import { fileEventRights, folderRights } from './storage-policies';
 import type { BucketTransforms } from './storage-settings';
 import { ROLE_ARN } from './names';
 import { Placement } from './placement';
@@ -151,26 +152,22 @@ export class S3DataLake extends DataLakeBase {
     const place = new Placement(this, props);
     const { account } = place;
     const name = place.roleName('roleName', props.roleName);
-    const arn = place.iamArn('role', name);
-    const create = (externalId: string): ITerraformDependable[] => {
-      const bucket = bucketArn(account.partition, this.bucket.name);
-      // All of the bucket, as Databricks documents it. The locations keep the layers apart.
-      const objects = { bucket, folder: '', write: true, kmsKeyArn: this.bucket.kmsKeyArn };
-      const { ready } = addRoleAndWait(place, {
+    const arn = iamArn(account, 'role', name);
+    const create = (externalId: string): ITerraformDependable[] =>
+      addRoleAndWait(place, {
         name,
         description: 'Lets Unity Catalog reach a data lake',
         trust: unityCatalogTrust(account, arn, externalId),
         rights: [
-          ...folderRights([objects]),
+          // All of the bucket, as Databricks documents it. The locations keep the layers apart.
+          ...folderRights(account.partition, [{ bucket: this.bucket, folder: '', write: true }]),
           allow('AssumeItself', 'sts:AssumeRole', arn),
-          ...fileEventRights(account, bucket),
+          ...fileEventRights(account, this.bucket.name),
         ],
         transform: props.transform,
         // Under a new name, the old role then stays until the credential has left it.
         lifecycle: { createBeforeDestroy: true },
-      });
-      return [ready];
-    };
+      }).dependencies;
     return { arn, create };
   }
 }

@@ -13,6 +13,7 @@ import type { Construct } from 'constructs';
 import { warn } from '../core/annotations';
 import { ValidationError } from '../core/errors';
 import { escapeText } from '../core/escape';
+import { pathsOverlap } from '../core/names';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
 import { checkKnown, checkName } from '../core/validate';
@@ -21,8 +22,9 @@ import { isSystemGroup, type IPrincipal } from '../identity/principal';
 import { joinPath } from '../workspace/paths';
 import type { WorkspaceConstructProps } from '../workspace/workspace-construct';
 import type { AwsConstructProps } from './account';
+import { iamArn } from './arns';
 import type { IBucket } from './storage';
-import { bucketArn, folderRights, type FolderAccess } from './storage-policies';
+import { folderRights, type FolderAccess } from './storage-policies';
 import { InstanceProfileBase } from './instance-profile-base';
 import { INSTANCE_PROFILE_ARN, ROLE_ARN } from './names';
 import { Placement } from './placement';
@@ -130,8 +132,8 @@ export class InstanceProfile extends InstanceProfileBase {
     const place = (this.place = new Placement(this, props));
     const { skipValidation, transform } = props;
     const name = place.roleName('name', props.name);
-    this.roleArn = place.iamArn('role', name);
-    this.instanceProfileArn = place.iamArn('instance-profile', name);
+    this.roleArn = iamArn(place.account, 'role', name);
+    this.instanceProfileArn = iamArn(place.account, 'instance-profile', name);
     const description = 'The rights of Databricks cluster nodes';
     this.role = addRole(place, { name, description, trust: EC2_TRUST, transform });
     this.resource = place.add(IamInstanceProfile, this, 'Resource', {
@@ -171,28 +173,14 @@ export class InstanceProfile extends InstanceProfileBase {
    * @internal
    */
   writesIn(bucket: IBucket, folder: string): boolean {
-    const asked = this.access(bucket, folder, true);
-    const within = (inner: string, outer: string): boolean =>
-      outer === '' || `${inner}/`.startsWith(`${outer}/`);
+    const asked = joinPath(this, 'folder', '', folder);
     return this.folders.some(
-      (held) =>
-        held.write &&
-        held.bucket === asked.bucket &&
-        (within(held.folder, asked.folder) || within(asked.folder, held.folder)),
+      (held) => held.write && held.bucket.name === bucket.name && pathsOverlap(held.folder, asked),
     );
   }
 
-  private access(bucket: IBucket, folder: string, write: boolean): FolderAccess {
-    return {
-      bucket: bucketArn(this.place.account.partition, bucket.name),
-      folder: joinPath(this, 'folder', '', folder).slice(1),
-      write,
-      kmsKeyArn: bucket.kmsKeyArn,
-    };
-  }
-
   private grant(bucket: IBucket, folder: string, write: boolean): Grant {
-    this.folders.push(this.access(bucket, folder, write));
+    this.folders.push({ bucket, folder: joinPath(this, 'folder', '', folder), write });
     return { dependencies: [this.requirePolicy()] };
   }
 
@@ -200,8 +188,10 @@ export class InstanceProfile extends InstanceProfileBase {
   private requirePolicy(): ITerraformDependable {
     if (this.rightsReady) return this.rightsReady;
     const { place, props } = this;
-    const produce = (): string =>
-      escapeText(policyJson([...folderRights(this.folders), ...(props.statements ?? [])]));
+    const produce = (): string => {
+      const granted = folderRights(place.account.partition, this.folders);
+      return escapeText(policyJson([...granted, ...(props.statements ?? [])]));
+    };
     const policy = place.add(IamRolePolicy, this, 'RolePolicy', {
       role: this.role.id,
       name: 'data',
@@ -229,7 +219,7 @@ export class InstanceProfile extends InstanceProfileBase {
       return [];
     }
     checkName(this, prop, checkKnown(this, prop, arn), ROLE_ARN);
-    if (!arn.startsWith(place.iamArn('role', ''))) {
+    if (!arn.startsWith(iamArn(place.account, 'role', ''))) {
       throw new ValidationError(
         this,
         prop,

@@ -21,16 +21,16 @@ export const ROLE_NAME: NameRule = {
   allowed: 'the name of an IAM role: 1 to 64 letters, digits and "_+=,.@-"',
 };
 
-function iamArn(kind: string): NameRule {
+function iamArnRule(kind: string): NameRule {
   return {
     pattern: new RegExp(`^arn:aws(-us-gov)?:iam::(\\d{12}|aws):${kind}/[\\w+=,.@/-]+$`),
     allowed: `an ARN such as arn:aws:iam::123456789012:${kind}/name`,
   };
 }
 
-export const ROLE_ARN = iamArn('role');
-export const POLICY_ARN = iamArn('policy');
-export const INSTANCE_PROFILE_ARN = iamArn('instance-profile');
+export const ROLE_ARN = iamArnRule('role');
+export const POLICY_ARN = iamArnRule('policy');
+export const INSTANCE_PROFILE_ARN = iamArnRule('instance-profile');
 
 // An IAM policy on an alias grants nothing.
 export const KMS_KEY_ARN: NameRule = {

@@ -41,11 +41,6 @@ export class Placement {
     return checkName(this.scope, prop, name, ROLE_NAME);
   }
 
-  /** Spelled out and not read from the resource, so that it is known at synth and in every stack. */
-  iamArn(kind: 'role' | 'instance-profile', name: string): string {
-    return `arn:${this.account.partition}:iam::${this.account.accountId}:${kind}/${name}`;
-  }
-
   /** A name that no other construct, environment or account has. */
   uniqueName(maxLength: number): string {
     const options = { account: this.account.accountId, maxLength, separator: '-' };

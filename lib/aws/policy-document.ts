@@ -60,3 +60,13 @@ export function allow(
 ): PolicyStatement {
   return { Sid, Effect: 'Allow', Action, Resource, Condition };
 }
+
+/** A statement that denies them. */
+export function deny(...parts: Parameters<typeof allow>): PolicyStatement {
+  return { ...allow(...parts), Effect: 'Deny' };
+}
+
+/** Leaves out the statements whose list of resources is empty, which IAM would refuse. */
+export function applicable(statements: readonly PolicyStatement[]): PolicyStatement[] {
+  return statements.filter(({ Resource }) => Resource?.length !== 0);
+}

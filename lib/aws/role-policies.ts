@@ -1,4 +1,5 @@
-import type { AwsPartition, IAwsAccount } from './account';
+import type { AwsPartition } from './account';
+import { iamArn, type ArnAccount } from './arns';
 import { actions, type PolicyStatement, allow } from './policy-document';
 
 /** Databricks' own identities, which our roles trust. */
@@ -32,23 +33,23 @@ const withExternalId = (id: string): PolicyStatement['Condition'] => ({
   StringEquals: { 'sts:ExternalId': id },
 });
 
-/** Lets the control plane assume a role, but only on behalf of one Databricks account. */
-export function controlPlaneTrust(
+function databricksRole(
   partition: AwsPartition,
-  databricksAccountId: string,
-): PolicyStatement[] {
-  const principal = { AWS: controlPlaneArn(partition) };
-  return [trust('ControlPlane', principal, withExternalId(databricksAccountId))];
+  role: 'unityCatalogRole' | 'logDeliveryRole',
+): string {
+  const { account: accountId, [role]: name } = DATABRICKS[partition];
+  return iamArn({ partition, accountId }, 'role', name);
+}
+
+/** Lets the control plane assume a role, but only on behalf of one Databricks account. */
+export function controlPlaneTrust(partition: AwsPartition, accountId: string): PolicyStatement[] {
+  return [trust('ControlPlane', { AWS: controlPlaneArn(partition) }, withExternalId(accountId))];
 }
 
 /** The same for the role that delivers logs. */
-export function logDeliveryTrust(
-  partition: AwsPartition,
-  databricksAccountId: string,
-): PolicyStatement[] {
-  const { account, logDeliveryRole } = DATABRICKS[partition];
-  const principal = { AWS: `arn:${partition}:iam::${account}:role/${logDeliveryRole}` };
-  return [trust('LogDelivery', principal, withExternalId(databricksAccountId))];
+export function logDeliveryTrust(partition: AwsPartition, accountId: string): PolicyStatement[] {
+  const principal = { AWS: databricksRole(partition, 'logDeliveryRole') };
+  return [trust('LogDelivery', principal, withExternalId(accountId))];
 }
 
 export const RUN_CLUSTERS = actions(
@@ -89,12 +90,11 @@ export function spotRights(partition: AwsPartition): PolicyStatement {
  * principal that does not exist yet, so the role is named in a condition on its account.
  */
 export function unityCatalogTrust(
-  { partition, accountId }: Pick<IAwsAccount, 'partition' | 'accountId'>,
+  { partition, accountId }: ArnAccount,
   roleArn: string,
   externalId: string,
 ): PolicyStatement[] {
-  const { account, unityCatalogRole } = DATABRICKS[partition];
-  const databricks = { AWS: `arn:${partition}:iam::${account}:role/${unityCatalogRole}` };
+  const databricks = { AWS: databricksRole(partition, 'unityCatalogRole') };
   const own = { AWS: `arn:${partition}:iam::${accountId}:root` };
   const condition = withExternalId(externalId);
   return [

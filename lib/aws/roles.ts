@@ -3,6 +3,7 @@ import { IamRolePolicy, type IamRolePolicyConfig } from '@cdktf/provider-aws/lib
 import type { ITerraformDependable, TerraformResourceLifecycle } from 'cdktf';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
+import { iamArn } from './arns';
 import type { Placement } from './placement';
 import { policyJson, type PolicyStatement } from './policy-document';
 
@@ -18,8 +19,14 @@ export interface RoleOptions {
   readonly name: string;
   readonly description: string;
   readonly trust: readonly PolicyStatement[];
-  readonly transform: RoleTransforms | undefined;
+  readonly transform?: RoleTransforms;
   readonly lifecycle?: TerraformResourceLifecycle;
+}
+
+/** A role that can be handed to Databricks once its `dependencies` are there. */
+export interface ReadyRole {
+  readonly arn: string;
+  readonly dependencies: ITerraformDependable[];
 }
 
 export function addRole(place: Placement, options: RoleOptions): IamRole {
@@ -35,13 +42,13 @@ export function addRole(place: Placement, options: RoleOptions): IamRole {
 }
 
 /**
- * Adds a role with its rights. Returns a pause for IAM to spread them, which Databricks needs
+ * Adds a role with its rights, and a pause for IAM to spread them, which Databricks needs
  * because it tries a role once, as soon as it is told of it.
  */
 export function addRoleAndWait(
   place: Placement,
   options: RoleOptions & { readonly rights: readonly PolicyStatement[] },
-): { role: IamRole; ready: ITerraformDependable } {
+): ReadyRole {
   const role = addRole(place, options);
   const { rights, lifecycle } = options;
   const policy = place.add(IamRolePolicy, place.scope, 'RolePolicy', {
@@ -56,5 +63,5 @@ export function addRoleAndWait(
     duration: place.account.propagationDelay,
     triggers: { role: role.uniqueId, trust: role.assumeRolePolicy, rights: policy.policy },
   });
-  return { role, ready };
+  return { arn: iamArn(place.account, 'role', options.name), dependencies: [ready] };
 }

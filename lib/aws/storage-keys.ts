@@ -11,7 +11,7 @@ import { planRotation } from '../identity/rotation';
 import type { ISecretStore, IStoredSecret } from '../secrets/secret-store';
 import type { AwsConstructProps } from './account';
 import type { IBucket } from './storage';
-import { bucketArn, folderRights } from './storage-policies';
+import { folderRights } from './storage-policies';
 import { Placement } from './placement';
 import { policyJson } from './policy-document';
 
@@ -74,20 +74,11 @@ export class BucketKeys extends Construct {
       transform: transform?.user,
     });
     const user = this.user.name;
-    const policy = policyJson(
-      folderRights([
-        {
-          bucket: bucketArn(partition, bucket.name),
-          folder: '',
-          write: access === 'write',
-          kmsKeyArn: bucket.kmsKeyArn,
-        },
-      ]),
-    );
+    const rights = folderRights(partition, [{ bucket, folder: '', write: access === 'write' }]);
     place.add(IamUserPolicy, this, 'Policy', {
       user,
       name: 'data',
-      policy,
+      policy: policyJson(rights),
       transform: transform?.userPolicy,
     });
     const { clock } = planRotation(this, 'rotation', props.rotation);

@@ -1,11 +1,8 @@
 import { sortedUnique } from '../core/collections';
-import type { AwsPartition, IAwsAccount } from './account';
-import { actions, type PolicyStatement, allow } from './policy-document';
+import type { AwsPartition } from './account';
+import { bucketArn, type ArnAccount } from './arns';
+import { actions, allow, applicable, type PolicyStatement } from './policy-document';
 import { controlPlaneArn } from './role-policies';
-
-export function bucketArn(partition: AwsPartition, bucketName: string): string {
-  return `arn:${partition}:s3:::${bucketName}`;
-}
 
 export function denyPlainHttp(bucket: string): PolicyStatement {
   return {
@@ -53,33 +50,39 @@ export function controlPlaneAccess(
 }
 
 export interface FolderAccess {
-  /** The bucket's ARN. */
-  readonly bucket: string;
-  /** Empty for the whole bucket. */
+  readonly bucket: { readonly name: string; readonly kmsKeyArn: string | undefined };
+  /** Empty for the whole bucket, or a path with a leading slash. */
   readonly folder: string;
   readonly write: boolean;
-  readonly kmsKeyArn: string | undefined;
 }
 
 /** Reading, and perhaps writing, some folders. Names can be listed in a whole bucket, as S3A needs. */
-export function folderRights(folders: readonly FolderAccess[]): PolicyStatement[] {
-  const written = folders.filter(({ write }) => write);
-  const allowOn = (Sid: string, Action: string[], resources: string[]): PolicyStatement[] =>
-    resources.length === 0 ? [] : [allow(Sid, Action, sortedUnique(resources))];
-  const bucketOf = ({ bucket }: FolderAccess): string => bucket;
-  const objectsOf = ({ bucket, folder }: FolderAccess): string =>
-    folder === '' ? `${bucket}/*` : `${bucket}/${literally(folder)}/*`;
-  const keyOf = ({ kmsKeyArn }: FolderAccess): string[] => (kmsKeyArn ? [kmsKeyArn] : []);
+export function folderRights(
+  partition: AwsPartition,
+  all: readonly FolderAccess[],
+): PolicyStatement[] {
+  const arnsOf = (
+    folders: readonly FolderAccess[],
+  ): Record<'buckets' | 'objects' | 'keys', string[]> => ({
+    buckets: sortedUnique(folders.map(({ bucket }) => bucketArn(partition, bucket.name))),
+    objects: sortedUnique(
+      folders.map(
+        ({ bucket, folder }) => `${bucketArn(partition, bucket.name)}${literally(folder)}/*`,
+      ),
+    ),
+    keys: sortedUnique(folders.flatMap(({ bucket }) => bucket.kmsKeyArn ?? [])),
+  });
+  const [read, written] = [arnsOf(all), arnsOf(all.filter(({ write }) => write))];
   const change =
     'AbortMultipartUpload DeleteObject ListMultipartUploadParts PutObject PutObjectAcl';
-  return [
-    ...allowOn('ListBuckets', actions('s3', 'GetBucketLocation ListBucket'), folders.map(bucketOf)),
-    ...allowOn('ReadObjects', actions('s3', 'GetObject'), folders.map(objectsOf)),
-    ...allowOn('ListUploads', actions('s3', 'ListBucketMultipartUploads'), written.map(bucketOf)),
-    ...allowOn('WriteObjects', actions('s3', change), written.map(objectsOf)),
-    ...allowOn('Decrypt', actions('kms', 'Decrypt'), folders.flatMap(keyOf)),
-    ...allowOn('Encrypt', actions('kms', 'Encrypt GenerateDataKey*'), written.flatMap(keyOf)),
-  ];
+  return applicable([
+    allow('ListBuckets', actions('s3', 'GetBucketLocation ListBucket'), read.buckets),
+    allow('ReadObjects', actions('s3', 'GetObject'), read.objects),
+    allow('ListUploads', actions('s3', 'ListBucketMultipartUploads'), written.buckets),
+    allow('WriteObjects', actions('s3', change), written.objects),
+    allow('Decrypt', actions('kms', 'Decrypt'), read.keys),
+    allow('Encrypt', actions('kms', 'Encrypt GenerateDataKey*'), written.keys),
+  ]);
 }
 
 /** IAM reads `${…}` in an ARN as a policy variable, and `${$}` as a dollar sign. */
@@ -87,35 +90,27 @@ function literally(folder: string): string {
   return folder.replace(/\$(?=\{(?!TfToken\[))/g, () => '${$}');
 }
 
+const NOTIFY = actions('s3', 'GetBucketNotification PutBucketNotification');
+const KEEP_TOPICS = actions(
+  'sns',
+  `CreateTopic DeleteTopic GetTopicAttributes ListSubscriptionsByTopic ListTopics Publish
+  SetTopicAttributes Subscribe TagResource Unsubscribe`,
+);
+const KEEP_QUEUES = actions(
+  'sqs',
+  `ChangeMessageVisibility CreateQueue DeleteMessage DeleteQueue GetQueueAttributes GetQueueUrl
+  ListQueueTags ListQueues PurgeQueue ReceiveMessage SendMessage SetQueueAttributes TagQueue`,
+);
+
 /** Lets Databricks keep the topic and queue, both named `csms-…`, that tell it of new files. */
 export function fileEventRights(
-  { partition, accountId }: Pick<IAwsAccount, 'partition' | 'accountId'>,
-  bucket: string,
+  { partition, accountId }: ArnAccount,
+  bucketName: string,
 ): PolicyStatement[] {
   const ours = (service: string): string => `arn:${partition}:${service}:*:${accountId}:csms-*`;
   return [
-    allow(
-      'FileEventNotifications',
-      actions('s3', 'GetBucketNotification PutBucketNotification'),
-      bucket,
-    ),
-    allow(
-      'FileEventTopics',
-      actions(
-        'sns',
-        `CreateTopic DeleteTopic GetTopicAttributes ListSubscriptionsByTopic ListTopics Publish
-        SetTopicAttributes Subscribe TagResource Unsubscribe`,
-      ),
-      ours('sns'),
-    ),
-    allow(
-      'FileEventQueues',
-      actions(
-        'sqs',
-        `ChangeMessageVisibility CreateQueue DeleteMessage DeleteQueue GetQueueAttributes GetQueueUrl
-        ListQueueTags ListQueues PurgeQueue ReceiveMessage SendMessage SetQueueAttributes TagQueue`,
-      ),
-      ours('sqs'),
-    ),
+    allow('FileEventNotifications', NOTIFY, bucketArn(partition, bucketName)),
+    allow('FileEventTopics', KEEP_TOPICS, ours('sns')),
+    allow('FileEventQueues', KEEP_QUEUES, ours('sqs')),
   ];
 }

@@ -1,13 +1,14 @@
-import { Token, type ITerraformDependable } from 'cdktf';
+import { Token } from 'cdktf';
 import { ValidationError } from '../core/errors';
 import { checkOptional, refuseProps } from '../core/validate';
+import { bucketArn } from './arns';
 import type { IAwsNetwork } from './network';
 import { restrictedRights } from './restricted-role';
 import { Bucket, type IBucket } from './storage';
-import { bucketArn, controlPlaneAccess } from './storage-policies';
+import { controlPlaneAccess } from './storage-policies';
 import { ROLE_ARN } from './names';
 import type { Placement } from './placement';
-import { addRoleAndWait } from './roles';
+import { addRoleAndWait, type ReadyRole } from './roles';
 import { controlPlaneTrust, crossAccountRights } from './role-policies';
 import type { AwsWorkspaceProps } from './workspace-props';
 
@@ -16,18 +17,13 @@ export function crossAccountRole(
   place: Placement,
   props: AwsWorkspaceProps,
   network: IAwsNetwork,
-): { arn: string; dependencies: ITerraformDependable[] } {
+): ReadyRole {
   const prop = 'crossAccountRoleArn';
   const given = checkOptional(place.scope, prop, props[prop], ROLE_ARN);
   const { restrictRole = false } = props;
   if (given !== undefined) {
-    if (restrictRole)
-      refuseProps(
-        place.scope,
-        props,
-        ['restrictRole'],
-        'is for a new cross-account role, but an existing one was given',
-      );
+    const why = 'is for a new cross-account role, but an existing one was given';
+    if (restrictRole) refuseProps(place.scope, props, ['restrictRole'], why);
     return { arn: given, dependencies: [] };
   }
   if (restrictRole && Token.isUnresolved(network.securityGroupIds)) {
@@ -38,15 +34,13 @@ export function crossAccountRole(
     );
   }
   const { partition } = place.account;
-  const name = place.roleName(prop, undefined);
-  const { ready } = addRoleAndWait(place, {
-    name,
+  return addRoleAndWait(place, {
+    name: place.roleName(prop, undefined),
     description: 'Lets Databricks start the clusters of a workspace',
     trust: controlPlaneTrust(partition, props.accountId),
     rights: restrictRole ? restrictedRights(place.account, network) : crossAccountRights(partition),
     transform: props.transform,
   });
-  return { arn: place.iamArn('role', name), dependencies: [ready] };
 }
 
 /** The bucket for a workspace's own files. */

@@ -1,6 +1,4 @@
-import { MwsCredentials } from '@cdktf/provider-databricks/lib/mws-credentials';
 import { MwsNetworks } from '@cdktf/provider-databricks/lib/mws-networks';
-import { MwsStorageConfigurations } from '@cdktf/provider-databricks/lib/mws-storage-configurations';
 import { MwsWorkspaces } from '@cdktf/provider-databricks/lib/mws-workspaces';
 import { TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
@@ -21,6 +19,7 @@ import { WorkspaceBase } from '../workspace/workspace-base';
 import type { IAwsAccount } from './account';
 import { deliverAuditLogs } from './audit-logs';
 import { AwsPrivateLink } from './private-link';
+import { registerInAccount } from './registration';
 import type { IBucket } from './storage';
 import { AwsNetwork, type IAwsNetwork } from './network';
 import { Placement } from './placement';
@@ -74,16 +73,11 @@ export class AwsWorkspace extends WorkspaceBase {
       );
     }
     const place = new Placement(this, props);
-    const deployment = Deployment.of(this);
     const account = (this.account = place.account);
-    const name = (this.name = checkName(
-      this,
-      'name',
-      props.name ?? deployment.accountNameFor(this),
-      WORKSPACE_NAME,
-    ));
+    const name = props.name ?? Deployment.of(this).accountNameFor(this);
+    this.name = checkName(this, 'name', name, WORKSPACE_NAME);
     const provider = this.accountProviderFor(this);
-    this.rootBucket = props.rootBucket ?? addRootBucket(place, props);
+    const bucket = (this.rootBucket = props.rootBucket ?? addRootBucket(place, props));
     const network = (this.network =
       props.network ?? new AwsNetwork(this, 'Network', { account, tags: props.tags }));
     claimSubnets(this, network, network.subnetIds);
@@ -93,26 +87,7 @@ export class AwsWorkspace extends WorkspaceBase {
       props.privateLink && new AwsPrivateLink(this, place, network, props.privateLink));
     oneWaySetting(this, 'PrivateLink', link !== undefined);
 
-    const { credentialsId } = addResource(MwsCredentials, this, 'Credentials', {
-      provider,
-      credentialsName: name,
-      roleArn: role.arn,
-      dependsOn: role.dependencies,
-      transform: transform?.credentials,
-    });
-    const { storageConfigurationId } = addResource(
-      MwsStorageConfigurations,
-      this,
-      'StorageConfiguration',
-      {
-        provider,
-        accountId,
-        storageConfigurationName: name,
-        bucketName: this.rootBucket.name,
-        dependsOn: [...this.rootBucket.dependencies],
-        transform: transform?.storageConfiguration,
-      },
-    );
+    const registered = registerInAccount(this, this, { name, role, bucket }, transform);
     const { networkId } = addResource(MwsNetworks, this, 'NetworkConfiguration', {
       provider,
       accountId,
@@ -135,8 +110,7 @@ export class AwsWorkspace extends WorkspaceBase {
         accountId,
         workspaceName: name,
         awsRegion: account.region,
-        credentialsId,
-        storageConfigurationId,
+        ...registered,
         networkId,
         privateAccessSettingsId: link?.settings.privateAccessSettingsId,
         customTags: place.tags,

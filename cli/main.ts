@@ -1,10 +1,15 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { enableCompileCache } from 'node:module';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { LakehouseError } from '../lib/core/errors';
-import { packageRoot } from '../lib/system/package-root';
+import { ownManifest, packageRoot } from '../lib/system/package-root';
+
+/** What each file of `commands/` exports. */
+interface CommandFile {
+  readonly examples: readonly string[];
+  define(command: Command): void;
+}
 
 const COMMANDS = {
   init: 'add deployment files to a Kedro project',
@@ -35,10 +40,9 @@ function environmentHelp(command: string): string {
 }
 
 function program(argv: readonly string[]): Command {
-  const manifest = readFileSync(join(packageRoot, 'package.json'), 'utf8');
   const root = new Command('lakehouse')
     .description('Provision Databricks and deploy Kedro pipelines into it, with CDKTF.')
-    .version((JSON.parse(manifest) as { version: string }).version);
+    .version(ownManifest().version ?? '');
   for (const [name, description] of Object.entries(COMMANDS)) {
     const command = root
       .command(name)
@@ -46,9 +50,10 @@ function program(argv: readonly string[]): Command {
       .option('-c, --config <file>', 'the configuration (default: lakehouse.yml)')
       .option('-e, --env <name>', environmentHelp(name));
     // Only the command that runs is loaded, with its dependencies.
-    if (argv.includes(name)) {
-      (require(`./commands/${name}`) as { define(command: Command): void }).define(command);
-    }
+    if (!argv.includes(name)) continue;
+    const { define, examples } = require(`./commands/${name}`) as CommandFile;
+    const heading = examples.length > 1 ? '\nExamples:' : '\nExample:';
+    define(command.addHelpText('after', [heading, ...examples].join('\n  ')));
   }
   return root;
 }

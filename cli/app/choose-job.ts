@@ -21,6 +21,14 @@ export function jobResources(stacks: readonly OutputStack[]): OutputResource[] {
     .filter(({ mode, type }) => mode === 'managed' && type === 'databricks_job');
 }
 
+export interface DeclaredJob extends NamedJob {
+  readonly resource: OutputResource;
+}
+
+export function declaredJobs(stacks: readonly OutputStack[]): DeclaredJob[] {
+  return jobResources(stacks).map((resource) => ({ ...namesOf(resource), resource }));
+}
+
 /** The job with this id or name, which may be left out where there is only one. */
 export function chooseJob<T extends NamedJob>(jobs: readonly T[], wanted: string | undefined): T {
   if (jobs.length === 0) throw new LakehouseError('There is no job. Add one.');

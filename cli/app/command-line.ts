@@ -1,10 +1,8 @@
 import { shellWord } from '../terminal/shell';
-import type { AppOptions } from './options';
+import type { EnvironmentOptions } from './options';
 
 /** The options that choose what a command works on. */
-export interface Choice extends Pick<AppOptions, 'config' | 'app' | 'env'> {
-  readonly stack?: readonly string[];
-}
+export type Choice = Pick<EnvironmentOptions, 'config' | 'app' | 'env' | 'stack'>;
 
 /** A command to suggest. Without the same choice it could work on another deployment. */
 export function commandLine(

@@ -1,5 +1,7 @@
 import { LakehouseError } from '../../lib/core/errors';
 import { quote, suggest } from '../../lib/core/suggest';
+import { upstreamOf, type OutputStack } from '../../lib/output/stack';
+import { globPattern } from '../../lib/python/files';
 
 interface Named {
   readonly name: string;
@@ -10,20 +12,26 @@ export function environmentOf(stackName: string): string | undefined {
   return /^(.+)-(workspace|platform|workload)$/.exec(stackName)?.[1];
 }
 
+/** What `-e` calls a stack: its environment, or its own name if it is in none. */
+export const groupOf = (stackName: string): string => environmentOf(stackName) ?? stackName;
+
+export const groupsOf = (stacks: readonly Named[]): string[] => [
+  ...new Set(stacks.map(({ name }) => groupOf(name))),
+];
+
 /** The stacks of one environment, or all. Other stacks go by their name, or by `<env>-*`. */
 export function stacksIn<T extends Named>(
   stacks: readonly T[],
   environment: string | undefined,
 ): readonly T[] {
   if (environment === undefined) return stacks;
-  const nameOf = ({ name }: T): string => environmentOf(name) ?? name;
   const chosen = [
-    stacks.filter((stack) => [stack.name, nameOf(stack)].includes(environment)),
+    stacks.filter(({ name }) => [name, groupOf(name)].includes(environment)),
     stacks.filter(({ name }) => name.startsWith(`${environment}-`)),
   ].find(({ length }) => length > 0);
   if (chosen) return chosen;
   throw new LakehouseError(
-    `There is no environment ${quote(environment)}. ${suggest(environment, new Set(stacks.map(nameOf)))}`,
+    `There is no environment ${quote(environment)}. ${suggest(environment, groupsOf(stacks))}`,
   );
 }
 
@@ -48,12 +56,27 @@ export function defaultEnvironment(names: readonly string[], personal: readonly 
 
 /** The stacks that a pattern such as `prod-*` selects. */
 export function stacksMatching<T extends Named>(pattern: string, stacks: readonly T[]): T[] {
-  const source = pattern
-    .replace(/[\\^$.+()[\]{}|]/g, '\\$&')
-    .replace(/\*+/g, '.*')
-    .replaceAll('?', '.');
-  const found = stacks.filter(({ name }) => new RegExp(`^${source}$`).test(name));
+  const found = stacks.filter(({ name }) => new RegExp(`^${globPattern(pattern)}$`).test(name));
   if (found.length > 0) return found;
   const names = stacks.map(({ name }) => name);
   throw new LakehouseError(`No stack matches ${quote(pattern)}. ${suggest(pattern, names)}`);
+}
+
+/** The stacks that `-e` and `--stack` ask for. */
+export function chooseStacks<T extends Named>(
+  all: readonly T[],
+  environment: string | undefined,
+  patterns: readonly string[],
+): readonly T[] {
+  const stacks = stacksIn(all, environment);
+  return patterns.length > 0 ? patterns.flatMap((it) => stacksMatching(it, stacks)) : stacks;
+}
+
+/** `some` and the stacks that they depend on, in the order of `all`. */
+export function withUpstream(
+  some: readonly OutputStack[],
+  all: readonly OutputStack[],
+): OutputStack[] {
+  const needed = new Set(some.flatMap((stack) => [stack, ...upstreamOf(stack, all)]));
+  return all.filter((stack) => needed.has(stack));
 }

@@ -1,16 +1,17 @@
 // The one environment that deploy, run, status, doctor and destroy work on.
 import { ConfigFile } from '../../config/file';
-import { upstreamOf, type OutputStack } from '../../lib/output/stack';
+import type { OutputStack } from '../../lib/output/stack';
 import type { Choice } from './command-line';
-import { defaultEnvironment, environmentOf, stacksIn, stacksMatching } from './environments';
+import {
+  chooseStacks,
+  defaultEnvironment,
+  environmentOf,
+  groupsOf,
+  withUpstream,
+} from './environments';
 import { loadApp } from './load';
-import type { AppOptions } from './options';
+import type { AppOptions, EnvironmentOptions } from './options';
 import { ownProgram } from './program';
-
-export interface EnvironmentOptions extends AppOptions {
-  /** Patterns that choose among its stacks, or among all stacks of a team's own app. */
-  readonly stack?: readonly string[];
-}
 
 export interface LoadedEnvironment {
   readonly name: string;
@@ -26,8 +27,6 @@ export interface LoadedEnvironment {
   readonly choice?: Choice;
 }
 
-const groupOf = ({ name }: OutputStack): string => environmentOf(name) ?? name;
-
 function ofConfiguration({ config }: AppOptions): string {
   const file = ConfigFile.read(config);
   return defaultEnvironment(file.environmentNames, file.personalEnvironments);
@@ -39,8 +38,7 @@ function ofStacks(all: readonly OutputStack[]): string {
     ({ name }) =>
       environmentOf(name) !== undefined || !all.some((it) => it.dependencies.includes(name)),
   );
-  const groups = (stacks: readonly OutputStack[]): string[] => [...new Set(stacks.map(groupOf))];
-  return defaultEnvironment(groups(last), groups(last.filter(({ notes }) => notes.personal)));
+  return defaultEnvironment(groupsOf(last), groupsOf(last.filter(({ notes }) => notes.personal)));
 }
 
 /** Chooses the only environment, the personal one or that of `-e`, and synthesizes it. */
@@ -50,18 +48,11 @@ export function loadEnvironment(options: EnvironmentOptions): LoadedEnvironment 
   const named = options.env ?? (configured ? ofConfiguration(options) : undefined);
   const { directory, stacks: all } = loadApp({ ...options, env: named });
   const chosen = named ?? (patterns.length > 0 ? undefined : ofStacks(all));
-  const candidates = stacksIn(all, chosen);
-  const asked =
-    patterns.length > 0 ? patterns.flatMap((it) => stacksMatching(it, candidates)) : candidates;
-  const withUpstream = (some: readonly OutputStack[]): OutputStack[] =>
-    all.filter((it) => some.some((end) => end === it || upstreamOf(end, all).includes(it)));
-  const stacks = withUpstream(asked);
-  const neededElsewhere = withUpstream(all.filter((it) => !stacks.includes(it)));
-  const borrowed = stacks.filter(
-    (it) =>
-      !asked.includes(it) &&
-      (named !== undefined || patterns.length > 0 || neededElsewhere.includes(it)),
-  );
-  const name = chosen ?? [...new Set(asked.map(groupOf))].join(', ');
+  const asked = chooseStacks(all, chosen, patterns);
+  const stacks = withUpstream(asked, all);
+  const others = all.filter((it) => !stacks.includes(it));
+  const shared = named !== undefined || patterns.length > 0 ? stacks : withUpstream(others, all);
+  const borrowed = stacks.filter((it) => !asked.includes(it) && shared.includes(it));
+  const name = chosen ?? groupsOf(asked).join(', ');
   return { name, directory, stacks, borrowed, all, choice: { ...options, env: chosen } };
 }

@@ -5,7 +5,7 @@ import { environmentOf } from './environments';
 import { messagesOf, printMessages } from './messages';
 import type { AppOptions } from './options';
 import { readOutput, type OutputStack } from '../../lib/output/read';
-import { ownProgram, programOutDir } from './program';
+import { ownProgram } from './program';
 import { synthesize, type SynthesizeOptions } from './synthesize';
 
 export type LoadOptions = Pick<SynthesizeOptions, 'outDir' | 'onlyOne' | 'local'>;
@@ -24,27 +24,18 @@ function read(outDir: string): LoadedApp {
 }
 
 /** The Terraform of `--app`, else of the program of `cdktf.json`, else of the configuration. */
-export function loadApp(options: AppOptions, { outDir, ...others }: LoadOptions = {}): LoadedApp {
+export function loadApp(options: AppOptions, how: LoadOptions = {}): LoadedApp {
   const { app, config, env, verbose, quiet } = options;
   if (app !== undefined) {
     const nested = path.join(app, 'cdktf.out');
     return read(!existsSync(path.join(app, 'manifest.json')) && existsSync(nested) ? nested : app);
   }
   const program = ownProgram(options);
-  if (program) {
-    const folder = path.resolve(outDir ?? programOutDir());
-    program(folder);
-    const loaded = read(folder);
-    const chosen = loaded.stacks.filter(
-      ({ name }) => env === undefined || (environmentOf(name) ?? env) === env,
-    );
-    if (!quiet) printMessages(messagesOf(chosen), verbose);
-    return loaded;
-  }
-  const made = synthesize({ config, env, verbose, quiet, outDir, ...others });
-  return {
-    ...read(made.outDir),
-    directory: made.config.directory,
-    environments: made.environments,
-  };
+  if (!program) return synthesize({ config, env, verbose, quiet, ...how });
+  const loaded = read(program(how.outDir));
+  const chosen = loaded.stacks.filter(
+    ({ name }) => env === undefined || (environmentOf(name) ?? env) === env,
+  );
+  if (!quiet) printMessages(messagesOf(chosen), verbose);
+  return loaded;
 }

@@ -5,6 +5,7 @@ import { LOCAL_PROJECTS_VARIABLE, type LocalProject } from '../../lib/kedro/rele
 import { loadApp, type LoadedApp, type LoadOptions } from './load';
 import type { ConfigOptions } from './options';
 import { withScratch } from '../../lib/system/scratch';
+import { readJson } from '../../lib/system/text';
 
 /** What the Kedro constructs know at synth, and `cdktf.out` does not hold. */
 export interface LocalNotes {
@@ -15,7 +16,7 @@ export interface LocalNotes {
 function readNotes<T>(folder: string): T[] {
   return (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
     .filter((name) => name.endsWith('.json'))
-    .map((name) => JSON.parse(fs.readFileSync(path.join(folder, name), 'utf8')) as T);
+    .map((name) => readJson<T>(path.join(folder, name)));
 }
 
 /** {@link loadApp}, with the notes that the constructs leave in this process or in the program's. */

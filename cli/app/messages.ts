@@ -1,7 +1,7 @@
 // Warnings and notes: each said once, with the problem first and the fix on a line of its own.
 import { maskSecrets } from '../../lib/leaks/detect';
 import type { OutputStack } from '../../lib/output/stack';
-import { environmentOf } from './environments';
+import { groupOf } from './environments';
 
 /** A warning or a note. */
 export interface Message {
@@ -20,7 +20,7 @@ export type Placer = (constructPath: string, environment: string) => string | un
 /** The warnings and notes that a synth has left in these stacks. */
 export function messagesOf(stacks: readonly OutputStack[], placeOf?: Placer): Message[] {
   return stacks.flatMap(({ name, annotations }) => {
-    const environment = environmentOf(name) ?? name;
+    const environment = groupOf(name);
     return annotations.map(({ level, constructPath, message }) => ({
       level: level === 'info' ? 'note' : 'warning',
       place: placeOf?.(constructPath, environment) ?? constructPath,
@@ -50,17 +50,16 @@ export function withFixBelow(text: string): string {
 
 /** What to show: no note unless it is asked for, and once what several environments have. */
 export function distinct(messages: readonly Message[], verbose = false): Map<Message, string> {
-  const groups = new Map<string, [Message, ...Message[]]>();
-  for (const message of messages.filter(({ level }) => verbose || level !== 'note')) {
-    if (!groups.get(gist(message))?.push(message)) groups.set(gist(message), [message]);
-  }
-  const show = ([first, ...others]: [Message, ...Message[]]): [Message, string] => {
+  const wanted = messages.filter(({ level }) => verbose || level !== 'note');
+  const shown = new Map<Message, string>();
+  for (const [first, ...others] of Map.groupBy(wanted, gist).values()) {
+    if (!first) continue;
     const differing = others.filter((it) => it.text !== first.text || it.place !== first.place);
     const names = [...new Set(differing.map(({ environment }) => environment))];
     const also = names.length > 0 ? ` (also in ${names.join(', ')})` : '';
-    return [first, maskSecrets(`${first.place}${also}: ${withFixBelow(first.text)}`)];
-  };
-  return new Map([...groups.values()].map(show));
+    shown.set(first, maskSecrets(`${first.place}${also}: ${withFixBelow(first.text)}`));
+  }
+  return shown;
 }
 
 export function printMessages(messages: readonly Message[], verbose?: boolean): void {

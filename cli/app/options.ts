@@ -18,6 +18,11 @@ export interface AppOptions extends ConfigOptions {
   readonly quiet?: boolean;
 }
 
+export interface EnvironmentOptions extends AppOptions {
+  /** Patterns that choose among its stacks, or among all stacks of a team's own app. */
+  readonly stack?: readonly string[];
+}
+
 export interface OutOptions {
   readonly out?: string;
 }
@@ -30,8 +35,9 @@ export function addAppOption(command: Command): Command {
   );
 }
 
-export function addStackOption(command: Command, description: string): Command {
-  return command.option('--stack <glob>', `${description}; may be repeated`, repeated);
+/** Adds `--app` and `--stack`. */
+export function addEnvironmentOptions(command: Command, stackHelp: string): Command {
+  return addAppOption(command).option('--stack <glob>', `${stackHelp}; may be repeated`, repeated);
 }
 
 /** Adds `-o` and `--out`, and `--output` as CDKTF spells it. */

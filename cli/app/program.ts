@@ -15,21 +15,18 @@ function readCdktfJson(): { app?: unknown; context?: unknown; output?: unknown }
   }
 }
 
-/** Where `cdktf` puts that program's Terraform. A stack's relative paths, its state's too, start there. */
-export function programOutDir(): string {
-  const { output } = readCdktfJson();
-  return path.resolve(typeof output === 'string' && output !== '' ? output : 'cdktf.out');
-}
-
 /**
  * What runs the app of `cdktf.json`, if that is a program of the user's own and no configuration
- * is named.
+ * is named. It gives the folder that it wrote.
  */
-export function ownProgram({ config }: ConfigOptions): ((outDir: string) => void) | undefined {
+export function ownProgram({ config }: ConfigOptions): ((folder?: string) => string) | undefined {
   if (config !== undefined) return undefined;
-  const { app, context = {} } = readCdktfJson();
+  const { app, context = {}, output } = readCdktfJson();
   if (typeof app !== 'string' || /\b(lakehouse|main\.js)\s+synth\b/.test(app)) return undefined;
-  return (outDir) => {
+  // Where `cdktf` puts the Terraform. A stack's relative paths, its state's too, start there.
+  const usual = typeof output === 'string' && output !== '' ? output : 'cdktf.out';
+  return (folder = usual) => {
+    const outDir = path.resolve(folder);
     // The app makes only the last folder.
     fs.mkdirSync(path.dirname(outDir), { recursive: true });
     const env = {
@@ -37,8 +34,7 @@ export function ownProgram({ config }: ConfigOptions): ((outDir: string) => void
       CDKTF_OUTDIR: outDir,
       CDKTF_CONTEXT_JSON: JSON.stringify(context),
     };
-    if (!runProcess(app, [], { shell: true, env, outputTo: 2 }).ok) {
-      throw new LakehouseError(`The app of cdktf.json, ${quote(app)}, failed: see above.`);
-    }
+    if (runProcess(app, [], { shell: true, env, outputTo: 2 }).ok) return outDir;
+    throw new LakehouseError(`The app of cdktf.json, ${quote(app)}, failed: see above.`);
   };
 }

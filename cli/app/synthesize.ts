@@ -3,7 +3,7 @@ import { App } from 'cdktf';
 import { Environment } from '../../stacks';
 import { OUTDIR_CONTEXT } from '../../stacks/build/outdir';
 import { ConfigFile } from '../../config/file';
-import { readOutput } from '../../lib/output/read';
+import { readOutput, type OutputStack } from '../../lib/output/read';
 import { ConfigError, summarize } from '../../config/report';
 import type { Problem } from '../../config/tree';
 import { environmentOf } from './environments';
@@ -27,7 +27,9 @@ export interface SynthesizeOptions extends ConfigOptions {
 export interface Synthesized {
   /** Absolute. */
   readonly outDir: string;
-  readonly config: ConfigFile;
+  /** The folder of the configuration. */
+  readonly directory: string;
+  readonly stacks: readonly OutputStack[];
   readonly environments: readonly Environment[];
   readonly messages: readonly Message[];
 }
@@ -70,12 +72,13 @@ export function synthesize(options: SynthesizeOptions = {}): Synthesized {
   };
   const others = config.environmentNames.filter((name) => !names.includes(name));
   const environments = publish(outDir, write, (it) => others.includes(environmentOf(it) ?? ''));
-  const messages = messagesOf(readOutput(outDir).stacks, (constructPath, name) => {
+  const { stacks } = readOutput(outDir);
+  const messages = messagesOf(stacks, (constructPath, name) => {
     const problem = environments
       .find((it) => it.name === name)
       ?.context.place(constructPath, undefined, '');
     return problem && summarize(problem, config.source);
   });
   if (!options.quiet) printMessages(messages, options.verbose);
-  return { outDir, config, environments, messages };
+  return { outDir, directory: config.directory, stacks, environments, messages };
 }

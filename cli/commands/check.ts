@@ -24,9 +24,7 @@ function check(flags: Flags): CheckReport {
   return evaluateStacks(stacks, { ...flags, stacks: chosen });
 }
 
-const EXAMPLES = `
-Example:
-  lakehouse check -e prod --strict`;
+export const examples = ['lakehouse check -e prod --strict'];
 
 export function define(command: Command): void {
   const mode = new Option(
@@ -39,7 +37,6 @@ export function define(command: Command): void {
     .option('--today <YYYY-MM-DD>', 'the day to hold support dates against')
     .addOption(mode.choices(['development', 'production']))
     .option('--list', 'print the rules')
-    .addHelpText('after', EXAMPLES)
     .action((flags: Flags) => {
       if (flags.list)
         return console.log(flags.json ? JSON.stringify(Checks.rules, null, 2) : listRules());

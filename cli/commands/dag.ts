@@ -32,15 +32,12 @@ async function dag(name: string | undefined, options: Options): Promise<void> {
   );
 }
 
-const EXAMPLES = `
-Example:
-  lakehouse dag -e prod -o dags/`;
+export const examples = ['lakehouse dag -e prod -o dags/'];
 
 export function define(command: Command): void {
   addAppOption(command);
   addOutOption(command, 'path', 'a .py file, or a folder (default: standard output)')
     .argument('[dag]', 'the DAG (default: the only one, or all of them into a folder)')
     .option('--force', 'replace a file that this command did not write')
-    .addHelpText('after', EXAMPLES)
     .action(dag);
 }

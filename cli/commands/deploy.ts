@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { loadEnvironment, type EnvironmentOptions } from '../app/load-environment';
-import { addAppOption, addStackOption } from '../app/options';
+import { loadEnvironment } from '../app/load-environment';
+import { addEnvironmentOptions, type EnvironmentOptions } from '../app/options';
 import { readApproved } from '../deploy/approval';
 import { deployStacks, type DeployOptions } from '../deploy/deploy';
 
@@ -8,15 +8,15 @@ interface Options extends EnvironmentOptions, Omit<DeployOptions, 'approved'> {
   readonly expect?: string;
 }
 
-const EXAMPLES = `
-Examples:
-  lakehouse deploy                              the only environment, or your personal one
-  lakehouse preview -e prod --json > plan.json
-  lakehouse deploy -e prod --expect plan.json   in CI: only what was approved`;
+export const examples = [
+  'lakehouse deploy                              the only environment, or your personal one',
+  'lakehouse preview -e prod --json > plan.json',
+  'lakehouse deploy -e prod --expect plan.json   in CI: only what was approved',
+];
 
 export function define(command: Command): void {
-  addStackOption(
-    addAppOption(command),
+  addEnvironmentOptions(
+    command,
     'only these stacks, and those they depend on that are not deployed yet',
   )
     .option('-y, --yes', 'do not ask')
@@ -25,7 +25,6 @@ export function define(command: Command): void {
     .option('--no-doctor', "leave out the doctor's checks")
     .option('--upgrade', 'choose the newest providers that are allowed')
     .option('--migrate-state', 'copy the state from where this checkout had it before')
-    .addHelpText('after', EXAMPLES)
     .action((options: Options) => {
       const approved = options.expect === undefined ? undefined : readApproved(options.expect);
       return deployStacks(loadEnvironment(options), { ...options, approved });

@@ -31,9 +31,7 @@ function graph(given: string | undefined, options: GraphOptions): void {
   else writeResult(options.out, text);
 }
 
-const EXAMPLES = `
-Example:
-  lakehouse graph nightly -o nightly.svg`;
+export const examples = ['lakehouse graph nightly -o nightly.svg'];
 
 export function define(command: Command): void {
   addOutOption(command, 'file', 'the file to write (default: standard output)')
@@ -44,6 +42,5 @@ export function define(command: Command): void {
         "what to write (default: by --out's extension, else svg)",
       ).choices(Object.keys(RENDERERS)),
     )
-    .addHelpText('after', EXAMPLES)
     .action(graph);
 }

@@ -7,11 +7,11 @@ import { STATE_FORMS } from '../init/state';
 import { summarize } from '../init/summary';
 import { withTerminal } from '../terminal/questions';
 
-const EXAMPLES = `
-Examples:
-  lakehouse init                      asks for what it needs
-  lakehouse init --host dbc-1234.cloud.databricks.com --catalog main
-  lakehouse init --ci github          adds a pipeline to a project that has its file`;
+export const examples = [
+  'lakehouse init                      asks for what it needs',
+  'lakehouse init --host dbc-1234.cloud.databricks.com --catalog main',
+  'lakehouse init --ci github          adds a pipeline to a project that has its file',
+];
 
 export function define(command: Command): void {
   command
@@ -42,7 +42,6 @@ export function define(command: Command): void {
       'also install cdktn-cli, the CDKTF command line that runs on Node 26; the name is cdktn or cdktf, to the same effect',
     )
     .option('--package <spec>', 'where npm gets cdktf-lakehouse (default: this very copy)')
-    .addHelpText('after', EXAMPLES)
     .action(async (directory: string, flags: InitFlags) => {
       const plan = await withTerminal((ask) => planInit(directory, flags, ask));
       writeAll(plan.files);

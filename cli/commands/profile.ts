@@ -50,9 +50,7 @@ async function profile(name: string | undefined, options: Options): Promise<void
   process.stdout.write(instructions(connect, file));
 }
 
-const EXAMPLES = `
-Example:
-  lakehouse profile -e dev --mlflow`;
+export const examples = ['lakehouse profile -e dev --mlflow'];
 
 export function define(command: Command): void {
   addAppOption(command)
@@ -61,6 +59,5 @@ export function define(command: Command): void {
     .option('--file <file>', 'the file (default: DATABRICKS_CONFIG_FILE, else ~/.databrickscfg)')
     .option('--mlflow [project]', "also write the Kedro project's conf/local/mlflow.yml")
     .option('--force', 'replace an mlflow.yml that has other content')
-    .addHelpText('after', EXAMPLES)
     .action(profile);
 }

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import type { RehearseOptions } from '../rehearse/options';
 import { atLeast, repeated } from '../app/options';
 
-const EXAMPLES = `
-Examples:
-  lakehouse rehearse
-  lakehouse rehearse nightly -e prod --param day=2026-03-01
-  lakehouse rehearse --isolated       with the job's libraries freshly installed`;
+export const examples = [
+  'lakehouse rehearse',
+  'lakehouse rehearse nightly -e prod --param day=2026-03-01',
+  "lakehouse rehearse --isolated       with the job's libraries freshly installed",
+];
 
 export function define(command: Command): void {
   command
@@ -27,7 +27,6 @@ export function define(command: Command): void {
       atLeast(1),
     )
     .option('--verbose', "show the tasks' output as it comes")
-    .addHelpText('after', EXAMPLES)
     .action(async (job: string | undefined, options: RehearseOptions) => {
       const { rehearse } = require('../rehearse/rehearse') as typeof import('../rehearse/rehearse');
       if (!(await rehearse(job, options))) process.exitCode = 1;

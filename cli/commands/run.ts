@@ -1,17 +1,17 @@
 import { Option, type Command } from 'commander';
 import { LakehouseError } from '../../lib/core/errors';
-import { addAppOption, addStackOption, atLeast, repeated } from '../app/options';
+import { addEnvironmentOptions, atLeast, repeated } from '../app/options';
 import { INTERRUPTED, runJob, type RunOptions } from '../run/run';
 
-const EXAMPLES = `
-Examples:
-  lakehouse run
-  lakehouse run train -e prod --param day=2026-03-01
-  lakehouse run --only split+     that task, and those after it
-  lakehouse run --repair          what failed in the last run`;
+export const examples = [
+  'lakehouse run',
+  'lakehouse run train -e prod --param day=2026-03-01',
+  'lakehouse run --only split+     that task, and those after it',
+  'lakehouse run --repair          what failed in the last run',
+];
 
 export function define(command: Command): void {
-  addStackOption(addAppOption(command), 'look for the job in these stacks')
+  addEnvironmentOptions(command, 'look for the job in these stacks')
     .argument('[job]', 'the job, which may be left out when there is one')
     .option('-p, --param <name=value>', 'a job parameter for this run; may be repeated', repeated)
     .option(
@@ -29,7 +29,6 @@ export function define(command: Command): void {
       ]),
     )
     .option('--run <id>', 'the run to repair or to attach to', atLeast(1))
-    .addHelpText('after', EXAMPLES)
     .action(async (job: string | undefined, options: RunOptions) => {
       if (options.run !== undefined && !options.repair && !options.attach) {
         throw new LakehouseError('--run names a run that exists. Add --repair or --attach.');

@@ -1,18 +1,14 @@
 import type { Command } from 'commander';
-import { loadEnvironment, type EnvironmentOptions } from '../app/load-environment';
-import { addAppOption, addStackOption } from '../app/options';
+import { loadEnvironment } from '../app/load-environment';
+import { addEnvironmentOptions, type EnvironmentOptions } from '../app/options';
 import { gatherStatus } from '../status/gather';
 import { renderStatus } from '../status/render';
 
-const EXAMPLES = `
-Examples:
-  lakehouse status
-  lakehouse status -e prod --json`;
+export const examples = ['lakehouse status', 'lakehouse status -e prod --json'];
 
 export function define(command: Command): void {
-  addStackOption(addAppOption(command), 'only these stacks')
+  addEnvironmentOptions(command, 'only these stacks')
     .option('--json', 'print it as JSON')
-    .addHelpText('after', EXAMPLES)
     .action(async (options: EnvironmentOptions & { readonly json?: boolean }) => {
       const environment = loadEnvironment({ ...options, quiet: true });
       const status = await gatherStatus(environment);

@@ -7,21 +7,12 @@ import { addAppOption, type AppOptions } from '../app/options';
 import { diagnosticText } from '../terraform/messages';
 import { failure, withTerraform } from '../terraform/runner';
 
-const EXAMPLES = `
-Examples:
-  lakehouse terraform prod-workload -- state list
-  lakehouse terraform prod-workload -- state pull > backup.tfstate`;
-
 async function terraform(name: string, args: string[], options: AppOptions): Promise<void> {
   const { stacks, directory } = loadApp({ ...options, env: options.env ?? environmentOf(name) });
   const stack = stacks.find((it) => it.name === name);
   if (!stack) {
-    throw new LakehouseError(
-      `There is no stack ${quote(name)}. ${suggest(
-        name,
-        stacks.map((it) => it.name),
-      )}`,
-    );
+    const names = stacks.map((it) => it.name);
+    throw new LakehouseError(`There is no stack ${quote(name)}. ${suggest(name, names)}`);
   }
   const { status, errors } = await withTerraform({ project: directory }, async (runner) => {
     // Always, since what the command then prints cannot be read for a sign that it was needed.
@@ -35,10 +26,14 @@ async function terraform(name: string, args: string[], options: AppOptions): Pro
   process.exitCode = status ?? 1;
 }
 
+export const examples = [
+  'lakehouse terraform prod-workload -- state list',
+  'lakehouse terraform prod-workload -- state pull > backup.tfstate',
+];
+
 export function define(command: Command): void {
   addAppOption(command)
     .argument('<stack>', 'such as prod-workload')
     .argument('<arguments...>', "Terraform's own, after --")
-    .addHelpText('after', EXAMPLES)
     .action(terraform);
 }

@@ -10,14 +10,16 @@ export interface FileEntry {
 }
 
 const inVolume = (path: string): boolean => path.startsWith('/Volumes/');
-const inWorkspace = (path: string): string => path.replace(/^\/Workspace(?=\/)/, '');
+
+/** A path as the workspace API takes it. */
+export const apiPath = (path: string): string => path.replace(/^\/Workspace(?=\/)/, '');
 
 /** Nothing if there is no such file. */
 export function readFile(client: DatabricksClient, path: string): Promise<Buffer | undefined> {
   return unlessMissing(
     inVolume(path)
       ? client.download(`2.0/fs/files${encodePath(path)}`)
-      : client.download('2.0/workspace/export', { path: inWorkspace(path), direct_download: true }),
+      : client.download('2.0/workspace/export', { path: apiPath(path), direct_download: true }),
   );
 }
 
@@ -34,13 +36,13 @@ export function writeFile(
   const options = { query: { overwrite }, repeatable: overwrite };
   if (inVolume(path))
     return client.upload('PUT', `2.0/fs/files${encodePath(path)}`, content, options);
-  const route = `2.0/workspace-files/import-file${encodePath(inWorkspace(path))}`;
+  const route = `2.0/workspace-files/import-file${encodePath(apiPath(path))}`;
   return client.upload('POST', route, content, options);
 }
 
 /** Makes a workspace folder, and those above it. */
 export async function makeFolder(client: DatabricksClient, path: string): Promise<void> {
-  await client.post('2.0/workspace/mkdirs', { path: inWorkspace(path) }, { repeatable: true });
+  await client.post('2.0/workspace/mkdirs', { path: apiPath(path) }, { repeatable: true });
 }
 
 /** Deletes a file or an empty folder, if it is there. */
@@ -51,7 +53,7 @@ export async function deleteEntry(
   await unlessMissing(
     inVolume(path)
       ? client.delete(`2.0/fs/${isFolder ? 'directories' : 'files'}${encodePath(path)}`)
-      : client.post('2.0/workspace/delete', { path: inWorkspace(path) }, { repeatable: true }),
+      : client.post('2.0/workspace/delete', { path: apiPath(path) }, { repeatable: true }),
   );
 }
 
@@ -71,7 +73,7 @@ export async function listFolder(
   const listed = await unlessMissing(
     inVolume(folder)
       ? client.list<Listed>(`2.0/fs/directories${encodePath(folder)}`, 'contents')
-      : client.list<Listed>('2.0/workspace/list', 'objects', { path: inWorkspace(folder) }),
+      : client.list<Listed>('2.0/workspace/list', 'objects', { path: apiPath(folder) }),
   );
   return listed?.map((it) => ({
     path: `${folder.replace(/\/$/, '')}/${it.path.replace(/\/$/, '').split('/').at(-1)}`,

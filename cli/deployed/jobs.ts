@@ -3,17 +3,13 @@ import { LakehouseError, ignoreUserError } from '../../lib/core/errors';
 import { quote } from '../../lib/core/suggest';
 import { jobOutputNames } from '../../lib/jobs/outputs';
 import { objectAt } from '../../lib/output/json';
-import type { OutputResource, OutputStack } from '../../lib/output/stack';
-import { jobResources, namesOf, type NamedJob } from '../app/choose-job';
+import type { OutputResource } from '../../lib/output/stack';
+import type { DeclaredJob } from '../app/choose-job';
 import type { DatabricksClient } from '../databricks/client';
 import { DatabricksError, unlessMissing } from '../databricks/errors';
 import { getJob, jobsNamed, type Job } from '../databricks/jobs';
 import type { State } from '../terraform/state';
 import type { Deployed } from './deployed';
-
-export interface DeclaredJob extends NamedJob {
-  readonly resource: OutputResource;
-}
 
 export interface DeployedJob extends Job {
   readonly declared: DeclaredJob;
@@ -22,10 +18,6 @@ export interface DeployedJob extends Job {
   readonly url: string;
   /** Unset if the job was found by its name. */
   readonly state: State | undefined;
-}
-
-export function declaredJobs(stacks: readonly OutputStack[]): DeclaredJob[] {
-  return jobResources(stacks).map((resource) => ({ ...namesOf(resource), resource }));
 }
 
 /** A state from before jobs had outputs still has the resource. */

@@ -1,9 +1,6 @@
 import { LakehouseError } from '../../lib/core/errors';
-import {
-  loadEnvironment,
-  type EnvironmentOptions,
-  type LoadedEnvironment,
-} from '../app/load-environment';
+import { loadEnvironment, type LoadedEnvironment } from '../app/load-environment';
+import type { EnvironmentOptions } from '../app/options';
 import { Deployed } from '../deployed/deployed';
 import { examine } from './examine';
 import { wrap } from '../terminal/style';

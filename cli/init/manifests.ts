@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { sortedBy } from '../../lib/core/collections';
+import { ownManifest } from '../../lib/system/package-root';
 import type { Target } from './answers';
 import { DEPLOY_CLI, type CliName } from './deploy-cli';
-import { PACKAGE_NAME, type Manifest } from './package-source';
+import { PACKAGE_NAME } from './package-source';
 
 const EVERY_TARGET = ['@cdktf/provider-databricks', '@cdktf/provider-time', 'cdktf', 'constructs'];
 const BINDINGS: Readonly<Record<Target, readonly string[]>> = {
@@ -25,11 +26,12 @@ function json(value: object): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
 
-/** The libraries that a project needs, with the ranges that `own`, our manifest, asks for. */
-export function dependenciesOf(setup: ProjectSetup, own: Manifest): Record<string, string> {
+/** The libraries that a project needs, with the ranges that our own manifest asks for. */
+export function dependenciesOf(setup: ProjectSetup): Record<string, string> {
+  const { peerDependencies } = ownManifest();
   const peers = [...EVERY_TARGET, ...BINDINGS[setup.target]];
   const all = {
-    ...Object.fromEntries(peers.map((name) => [name, own.peerDependencies?.[name] ?? '*'])),
+    ...Object.fromEntries(peers.map((name) => [name, peerDependencies?.[name] ?? '*'])),
     ...(setup.typescript && { '@types/node': '^26.6.0', tsx: '^4.23.0', typescript: '^7.1.0' }),
     ...(setup.cli && { [DEPLOY_CLI.package]: DEPLOY_CLI.version }),
     [PACKAGE_NAME]: setup.spec,
@@ -37,18 +39,18 @@ export function dependenciesOf(setup: ProjectSetup, own: Manifest): Record<strin
   return Object.fromEntries(sortedBy(Object.entries(all), ([name]) => name));
 }
 
-export function packageJson(setup: ProjectSetup, own: Manifest): string {
+export function packageJson(setup: ProjectSetup): string {
   return json({
     name: `${setup.name}-deployment`,
     private: true,
-    engines: own.engines,
+    engines: ownManifest().engines,
     scripts: {
       rehearse: 'lakehouse rehearse',
       check: 'lakehouse check',
       preview: 'lakehouse preview',
       deploy: `${setup.cli ? DEPLOY_CLI.command : 'lakehouse'} deploy`,
     },
-    dependencies: dependenciesOf(setup, own),
+    dependencies: dependenciesOf(setup),
   });
 }
 

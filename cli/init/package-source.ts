@@ -4,20 +4,10 @@ import { gzipSync } from 'fflate';
 import { createTar } from 'nanotar';
 import { sortedUnique } from '../../lib/core/collections';
 import { isFile } from '../../lib/system/files';
+import type { Manifest } from '../../lib/system/package-root';
 import { readText } from '../../lib/system/text';
 
 export const PACKAGE_NAME = 'cdktf-lakehouse';
-
-/** The parts of a `package.json` that init reads. */
-export interface Manifest {
-  readonly version?: string;
-  readonly files?: readonly string[];
-  readonly engines?: Readonly<Record<string, string>>;
-  readonly dependencies?: Readonly<Record<string, string>>;
-  readonly devDependencies?: Readonly<Record<string, string>>;
-  readonly optionalDependencies?: Readonly<Record<string, string>>;
-  readonly peerDependencies?: Readonly<Record<string, string>>;
-}
 
 /** What a project's `package.json` must say to get this package, and the file that it names, if any. */
 export interface PackageSource {

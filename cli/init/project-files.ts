@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { LakehouseError } from '../../lib/core/errors';
-import { packageRoot } from '../../lib/system/package-root';
+import { packageRoot, type Manifest } from '../../lib/system/package-root';
 import { cliNote } from './deploy-cli';
 import { missingIgnoreRules } from './ignore-rules';
 import {
@@ -12,13 +12,7 @@ import {
   type ProjectSetup,
 } from './manifests';
 import { isTaken, type NewFile } from './new-files';
-import {
-  PACKAGE_NAME,
-  packageSource,
-  readJson,
-  type Manifest,
-  type PackageSource,
-} from './package-source';
+import { PACKAGE_NAME, packageSource, readJson, type PackageSource } from './package-source';
 
 export interface ProjectFiles {
   readonly files: readonly NewFile[];
@@ -59,18 +53,17 @@ export function projectFiles(
   directory: string,
   wanted: Omit<ProjectSetup, 'spec'> & { readonly app: string; readonly spec: string | undefined },
 ): ProjectFiles {
-  const own = readJson<Manifest>(path.join(packageRoot, 'package.json')) ?? {};
   const present = packagesIn(directory);
   const spec = wanted.spec ?? present[PACKAGE_NAME];
   const source = spec ? { spec } : packageSource(packageRoot);
   const setup = { ...wanted, spec: source.spec };
   const generated = {
     'cdktf.json': cdktfJson(setup.app),
-    'package.json': packageJson(setup, own),
+    'package.json': packageJson(setup),
     ...(setup.typescript && { 'tsconfig.json': tsconfigJson() }),
   };
   const kept = Object.keys(generated).filter((name) => isTaken(path.join(directory, name)));
-  const missing = Object.entries(dependenciesOf(setup, own))
+  const missing = Object.entries(dependenciesOf(setup))
     .filter(([name]) => kept.includes('package.json') && !(name in present))
     .map(([name, range]) => ` "${name}@${range}"`);
   const app = readJson<{ app?: unknown }>(path.join(directory, 'cdktf.json'))?.app;

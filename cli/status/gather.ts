@@ -1,13 +1,14 @@
 // What is deployed, as the data that `status --json` prints. Scripts read it, so only add to it.
 import { LakehouseError } from '../../lib/core/errors';
 import type { OutputStack } from '../../lib/output/stack';
+import { declaredJobs, type DeclaredJob } from '../app/choose-job';
 import type { LoadedEnvironment } from '../app/load-environment';
 import { WorkspaceUnknown } from '../databricks/connect';
 import { SignInError } from '../databricks/errors';
 import { lastRuns, stateOf, type Run } from '../databricks/jobs';
 import { releaseOf, runsLocalCode } from '../deployed/code';
 import { Deployed } from '../deployed/deployed';
-import { declaredJobs, findDeployed, type DeclaredJob } from '../deployed/jobs';
+import { findDeployed } from '../deployed/jobs';
 import { stateInWords } from '../deployed/run-state';
 import { triggerOf, type Trigger } from './triggers';
 import { mapConcurrently } from '../plan/concurrently';

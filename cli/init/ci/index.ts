@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { LakehouseError } from '../../../lib/core/errors';
 import { slug } from '../../../lib/core/names';
 import { quote } from '../../../lib/core/suggest';
-import { defaultBranch } from '../../files/repository';
+import { defaultBranch, repositoryRoot } from '../../files/repository';
 import { isTaken, type NewFile } from '../new-files';
 import { azurePipeline } from './azure-devops';
 import { githubWorkflow } from './github';
@@ -31,13 +31,6 @@ const TEMPLATES: Readonly<Record<CiHost, (pipeline: Pipeline) => string>> = {
   gitlab: gitlabPipeline,
   'azure-devops': azurePipeline,
 };
-
-function repositoryRoot(directory: string): string {
-  for (let at = directory; at !== path.dirname(at); at = path.dirname(at)) {
-    if (isTaken(path.join(at, '.git'))) return at;
-  }
-  return directory;
-}
 
 /** Each CI host expands its own syntax before any quoting applies, so such names are refused. */
 function plain(kind: string, name: string): string {
@@ -89,7 +82,7 @@ function stateAdvice({ name, lacksStateReader }: CiEnvironment): string[] {
 /** The pipeline's file, at the repository's root, and what the user must do to switch it on. */
 export function ciFile(request: CiRequest): NewFile & { readonly advice: string } {
   const { host, environments } = request;
-  const root = repositoryRoot(request.directory);
+  const root = repositoryRoot(request.directory) ?? request.directory;
   const directory = relative(root, request.directory);
   const [usual, spare] = fileNames(host, slug(`lakehouse ${directory}`));
   // Several projects in one repository each need a file of their own.

@@ -76,6 +76,11 @@ export function inSameStack(a: IConstruct, b: IConstruct): boolean {
   return TerraformStack.of(a) === TerraformStack.of(b);
 }
 
+/** The child `id` of `scope`, made on first use. */
+export function childOf<T extends IConstruct>(scope: IConstruct, id: string, create: () => T): T {
+  return (scope.node.tryFindChild(id) as T | undefined) ?? create();
+}
+
 const hiddenKey = (id: string): string => `cdktf-lakehouse:${id}`;
 
 /** Lists `child` among the children of `stack` under `key`. Its own id and path stay. */
@@ -110,9 +115,7 @@ export function stackSingleton<T extends IConstruct>(
   create: (stack: TerraformStack, id: string) => T,
 ): T {
   const stack = TerraformStack.of(scope);
-  return (
-    (stack.node.tryFindChild(hiddenKey(id)) as T | undefined) ?? hiddenChild(stack, id, create)
-  );
+  return childOf(stack, hiddenKey(id), () => hiddenChild(stack, id, create));
 }
 
 /** A {@link stackSingleton} that only holds other constructs. */

@@ -45,16 +45,23 @@ export class ValidationError extends LakehouseError {
   }
 }
 
-/** Runs `work`, and attributes a plain {@link LakehouseError} from it to a construct's prop. */
-export function blame<T>(scope: IConstruct, prop: string | undefined, work: () => T): T {
+/** What `work` gives, or what `fallback` makes of a user's error in it. A fault of ours is thrown. */
+export function recover<T>(work: () => T, fallback: (error: LakehouseError) => T): T {
   try {
     return work();
   } catch (error) {
-    if (LakehouseError.isLakehouseError(error) && !(error instanceof ValidationError)) {
-      throw new ValidationError(scope, prop, error.message);
-    }
-    throw error;
+    if (!LakehouseError.isLakehouseError(error)) throw error;
+    return fallback(error);
   }
+}
+
+/** Runs `work`, and attributes a plain {@link LakehouseError} from it to a construct's prop. */
+export function blame<T>(scope: IConstruct, prop: string | undefined, work: () => T): T {
+  return recover(work, (error) => {
+    throw error instanceof ValidationError
+      ? error
+      : new ValidationError(scope, prop, error.message);
+  });
 }
 
 /** For a `catch` that can go on without the result. A fault of ours still stops it. */

@@ -1,10 +1,10 @@
 import { TerraformElement, TerraformResource, TerraformStack } from 'cdktf';
 import { Construct, type IConstruct } from 'constructs';
 import { sortedUnique, unlessEmpty } from './collections';
-import { addressOf, stackSingleton } from './dependencies';
+import { addressOf, stackSingleton, childOf } from './dependencies';
 import { formerLogicalIds } from './renames';
 import { quote } from './suggest';
-import { checkKnown, checkName, type NameRule } from './validate';
+import { checkLiteral, type NameRule } from './validate';
 
 // Terraform's refusal shows this name, so it says what to do.
 const GUARD = 'retained_until_removal_policy_is_destroy';
@@ -173,7 +173,7 @@ export function oneWaySetting(scope: Construct, name: string, on: boolean): void
 
 /** Forgets the resource of `type` that `scope` would have as its child `id`. */
 export function forgetChild(scope: Construct, id: string, type: string): void {
-  const { node } = scope.node.tryFindChild(id) ?? new Construct(scope, id);
+  const { node } = childOf(scope, id, () => new Construct(scope, id));
   forgetAddresses(scope, () => [`${type}.${TerraformStack.of(scope).getLogicalId(node)}`]);
 }
 
@@ -193,7 +193,7 @@ export class Retention {
    * @param address The resource's address, as Terraform's refusal shows it.
    */
   static forget(scope: IConstruct, address: string): void {
-    checkName(scope, 'forget', checkKnown(scope, 'forget', address), ADDRESS);
+    checkLiteral(scope, 'forget', address, ADDRESS);
     forgetAddresses(scope, () => [address]);
     scope.node.addValidation({
       validate: () => {

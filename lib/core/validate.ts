@@ -30,6 +30,16 @@ export function checkKnown<T>(scope: IConstruct, prop: string, value: T): T {
   return value;
 }
 
+/** {@link checkName} for a name that is needed at synth. */
+export function checkLiteral(
+  scope: IConstruct,
+  prop: string,
+  name: string,
+  rule: NameRule,
+): string {
+  return checkName(scope, prop, checkKnown(scope, prop, name), rule);
+}
+
 /** Returns `value` if it is a whole number from `min` to `max`. */
 export function checkRange(
   scope: IConstruct,

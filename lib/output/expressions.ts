@@ -26,6 +26,7 @@ const MOST_HOPS = 20;
 // An escaped opener is matched first, so that it is not taken for an expression.
 const INTERPOLATION = /\$\$\{|%%\{|\$\{"[$%]+"\}|\$\{([^}]*)\}|(%\{[^}]*\})/g;
 const REFERENCE = /^((?:data\.)?[\w-]+\.[\w-]+)((?:\.[\w-]+)*)$/;
+const CROSS_STACK = /\.cross-stack-reference-input-(.+?)\.outputs\.(.+)$/;
 
 /** Attributes that the provider spells from others. */
 const DERIVED: Readonly<Record<string, string>> = {
@@ -62,6 +63,26 @@ export function replaceExpressions(
   );
 }
 
+function expressionsIn(text: string): RegExpExecArray[] {
+  return [...text.matchAll(INTERPOLATION)].filter((it) => (it[1] ?? it[2]) !== undefined);
+}
+
+/** What follows the last expression of `text`, which is known whatever that gives. */
+export function literalEnd(text: string): string {
+  const last = expressionsIn(text).at(-1);
+  return unescapeText(text.slice(last ? last.index + last[0].length : 0));
+}
+
+/** The output of another stack of the app that `expression` reads. */
+export function siblingOutput(
+  stack: OutputStack,
+  expression: string,
+): { stack: OutputStack; name: string } | undefined {
+  const [, upstream = '', name = ''] = CROSS_STACK.exec(expression) ?? [];
+  const sibling = stack.sibling(upstream);
+  return sibling && { stack: sibling, name };
+}
+
 /** Evaluates the strings of one stack, as far as that can be done without a workspace. */
 export class Expressions {
   /** Knows only what the configuration settles, which a variable's default does not. */
@@ -86,9 +107,9 @@ export class Expressions {
   /** `value` as a literal where it can be worked out, else as an {@link Expression}. */
   evaluate(value: unknown, hops = 0): unknown {
     if (typeof value !== 'string') return value ?? undefined;
-    const parts = [...value.matchAll(INTERPOLATION)].filter((it) => (it[1] ?? it[2]) !== undefined);
+
     let [text, end] = ['', 0];
-    for (const { 0: whole, 1: inner = whole, index } of parts) {
+    for (const { 0: whole, 1: inner = whole, index } of expressionsIn(value)) {
       const found = hops < MOST_HOPS ? this.resolve(inner.trim(), hops + 1) : undefined;
       const alone = whole === value;
       if (found === undefined || found instanceof Expression) {
@@ -139,11 +160,10 @@ export class Expressions {
     if (local !== undefined) {
       return tail ? undefined : { within: this, value: objectAt(this.#stack.json.locals)[local] };
     }
-    const [, upstream = ''] = /\.cross-stack-reference-input-(.+)/.exec(address) ?? [];
-    const sibling = this.#stack.sibling(upstream);
-    if (sibling) {
-      const { value } = objectAt(sibling.json.output, tail.replace('.outputs.', ''));
-      return { within: new Expressions(sibling, new Map(), this.readsVariables), value };
+    const output = siblingOutput(this.#stack, expression);
+    if (output) {
+      const { value } = objectAt(output.stack.json.output, output.name);
+      return { within: new Expressions(output.stack, new Map(), this.readsVariables), value };
     }
     const from = this.#stack.resourceAt(address);
     return from && { from, within: this, value: attributeOf(from, tail.slice(1)) };

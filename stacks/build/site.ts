@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import type { Construct } from 'constructs';
-import { type IConstruct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import { entriesWithKeys, type EntryKeys } from '../../config/fields/entry';
 import type { ConfigFile } from '../../config/file';
 import type { EnvironmentValues } from '../../config/keys';

@@ -1,11 +1,9 @@
 import { TerraformResource, TerraformStack } from 'cdktf';
 import type { Construct, IConstruct } from 'constructs';
 import { getOrCreate } from '../../lib/core/collections';
+import { STACK_KINDS } from '../../lib/core/stack-kinds';
 
-/** In the order of deployment. */
-const KINDS = ['workspace', 'platform', 'workload'] as const;
-
-export type StackKind = (typeof KINDS)[number];
+export type StackKind = (typeof STACK_KINDS)[number];
 
 /** An environment's stacks. Each is made on first use, already ordered among the others. */
 export class StackSet {
@@ -31,7 +29,7 @@ export class StackSet {
 
   /** Those that exist, in the order of deployment. */
   get all(): TerraformStack[] {
-    return KINDS.flatMap((kind) => this.made.get(kind) ?? []);
+    return STACK_KINDS.flatMap((kind) => this.made.get(kind) ?? []);
   }
 
   /** Every construct in them. */
@@ -51,7 +49,7 @@ export class StackSet {
     return getOrCreate(this.made, kind, () => {
       const stack = new TerraformStack(this.app, `${this.environment}-${kind}`);
       for (const [otherKind, other] of this.made) {
-        if (KINDS.indexOf(otherKind) < KINDS.indexOf(kind)) stack.addDependency(other);
+        if (STACK_KINDS.indexOf(otherKind) < STACK_KINDS.indexOf(kind)) stack.addDependency(other);
         else other.addDependency(stack);
       }
       for (const listener of this.listeners) listener(stack, kind);

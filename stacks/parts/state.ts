@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { App, AzurermBackend, LocalBackend, S3Backend, type TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
-import { hiddenScope } from '../../lib/cloud/hidden-scope';
+import { stackScope } from '../../lib/core/dependencies';
 import { Deployment } from '../../lib/core/deployment';
 import { LakehouseError } from '../../lib/core/errors';
 import { relativePath } from '../../lib/system/files';
@@ -69,7 +69,7 @@ export function addBackend(stack: TerraformStack, context: Context): void {
   const { name, state = {} } = context.config;
   const keyOf = (prefix = name): string =>
     `${prefix.replace(/^\/+|\/+$/g, '')}/${stateName(stack)}.tfstate`;
-  const scope = hiddenScope(stack, 'State');
+  const scope = stackScope(stack, 'State');
   if (state.workspace) {
     context.attempt(['state', 'workspace'], () => addWorkspaceBackend(scope, context));
   } else if (state.azurerm) {

@@ -8,18 +8,18 @@ import {
   SecretsmanagerSecretVersion,
   type SecretsmanagerSecretVersionConfig,
 } from '@cdktf/provider-aws/lib/secretsmanager-secret-version';
-import { Lazy, TerraformStack } from 'cdktf';
+import { Lazy } from 'cdktf';
 import { Construct } from 'constructs';
-import { requireWriteOnlySupport } from '../cloud/stack-overrides';
+import { allowWriteOnly } from '../cloud/stack-overrides';
 import { getOrCreate, sortedUnique } from '../core/collections';
-import { Deployment, removalPolicyOf } from '../core/deployment';
+import { Deployment, isDisposable } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { escapeText } from '../core/escape';
 import { shortHash } from '../core/hash';
 import { slug } from '../core/names';
-import { RemovalPolicy } from '../core/removal-policy';
+import type { RemovalPolicy } from '../core/removal-policy';
 import type { Transform } from '../core/transform';
-import { checkKnown, checkName, checkOptional, checkRange, type NameRule } from '../core/validate';
+import { checkKnown, checkName, checkOptional, type NameRule } from '../core/validate';
 import type { Grant } from '../identity/access-list';
 import { scopeKey, SecretsByName } from '../secrets/secret-names';
 import type { ISecret, ISecretScope } from '../secrets/secret-scope';
@@ -106,8 +106,8 @@ export class SecretsManager extends Construct implements ISecretStore<IAwsSecret
   private readonly place: Placement;
   private readonly link: AwsPrivateLink | undefined;
   private readonly versions = new SecretsByName<SecretsmanagerSecretVersion>(this, SECRET_NAME);
-  private readonly secrets: SecretsmanagerSecret[] = [];
-  private readonly policies = new Map<SecretsmanagerSecret, SecretsmanagerSecretPolicy>();
+  private readonly withoutPolicy: SecretsmanagerSecret[] = [];
+  private readonly policies: SecretsmanagerSecretPolicy[] = [];
   private readonly readers: string[] = [];
   private readonly lookups = new Map<string, DataAwsSecretsmanagerSecretVersion>();
 
@@ -119,11 +119,8 @@ export class SecretsManager extends Construct implements ISecretStore<IAwsSecret
     super(scope, id);
     this.place = new Placement(this, props);
     this.link = privateLinkOf(this, props);
-    const prefix = checkKnown(
-      this,
-      'prefix',
-      props.prefix ?? Deployment.of(this).accountNameFor(this),
-    );
+    const prefix = props.prefix ?? Deployment.of(this).accountNameFor(this);
+    checkKnown(this, 'prefix', prefix);
     this.prefix =
       prefix === '' ? '' : checkName(this, 'prefix', prefix, SECRET_NAME).replace(/\/+$/, '');
     checkOptional(this, 'kmsKeyArn', props.kmsKeyArn, KMS_KEY_ARN);
@@ -140,17 +137,19 @@ export class SecretsManager extends Construct implements ISecretStore<IAwsSecret
     const prop = `secrets.${name}`;
     this.versions.add(name, () => {
       checkSecretValue(this, prop, value);
-      if (writeOnlyVersion !== undefined) this.allowWriteOnly(prop, writeOnlyVersion);
+      if (writeOnlyVersion !== undefined) {
+        if (this.backsScope) this.refuseToMirror(prop);
+        allowWriteOnly(this, prop, writeOnlyVersion);
+      }
       const scope = new Construct(this, childId('Secret', name));
-      const disposable = removalPolicyOf(this, props.removalPolicy) === RemovalPolicy.DESTROY;
       const secret = place.add(SecretsmanagerSecret, scope, 'Resource', {
         name: this.secretId(name),
         kmsKeyId: props.kmsKeyArn,
-        recoveryWindowInDays: disposable ? 0 : RECOVERY_DAYS,
+        recoveryWindowInDays: isDisposable(this, props.removalPolicy) ? 0 : RECOVERY_DAYS,
         tags: place.tags,
         transform: props.transform?.secret,
       });
-      this.secrets.push(secret);
+      this.withoutPolicy.push(secret);
       this.addPolicies();
       // A new value replaces this resource, yet AWS keeps the old one current until the new is in.
       const content =
@@ -188,18 +187,12 @@ export class SecretsManager extends Construct implements ISecretStore<IAwsSecret
   grantRead(roleArn: string): Grant {
     this.readers.push(checkName(this, 'readers', roleArn, ROLE_ARN));
     this.addPolicies();
-    return { dependencies: [...this.policies.values()] };
+    return { dependencies: [...this.policies] };
   }
 
   private secretId(name: string): string {
     const id = name.includes('/') || this.prefix === '' ? name : `${this.prefix}/${name}`;
     return checkName(this, `secrets.${name}`, id, SECRET_NAME);
-  }
-
-  private allowWriteOnly(prop: string, version: number): void {
-    if (this.backsScope) this.refuseToMirror(prop);
-    checkRange(this, `${prop}.writeOnlyVersion`, version, 1);
-    requireWriteOnlySupport(TerraformStack.of(this));
   }
 
   private refuseToMirror(prop: string): never {
@@ -211,29 +204,23 @@ export class SecretsManager extends Construct implements ISecretStore<IAwsSecret
   }
 
   private lookUp(name: string): DataAwsSecretsmanagerSecretVersion {
-    return getOrCreate(this.lookups, name, () => {
-      const secretId = this.secretId(name);
-      return this.place.add(DataAwsSecretsmanagerSecretVersion, this, childId('Existing', name), {
-        secretId,
-      });
-    });
+    const config = { secretId: this.secretId(name) };
+    return getOrCreate(this.lookups, name, () =>
+      this.place.add(DataAwsSecretsmanagerSecretVersion, this, childId('Existing', name), config),
+    );
   }
 
   private addPolicies(): void {
     if (this.readers.length === 0 && !this.link) return;
-    for (const secret of this.secrets) {
-      getOrCreate(this.policies, secret, () => {
-        const policy = Lazy.stringValue({
-          produce: () => escapeText(secretPolicy(this.readers, this.link)),
-        });
-        const config = { secretArn: secret.arn, blockPublicPolicy: true, policy };
-        return this.place.add(
-          SecretsmanagerSecretPolicy,
-          secret.node.scope as Construct,
-          'Policy',
-          config,
-        );
-      });
+    const produce = (): string => escapeText(secretPolicy(this.readers, this.link));
+    for (const { node, arn } of this.withoutPolicy.splice(0)) {
+      const config = {
+        secretArn: arn,
+        blockPublicPolicy: true,
+        policy: Lazy.stringValue({ produce }),
+      };
+      const scope = node.scope as Construct;
+      this.policies.push(this.place.add(SecretsmanagerSecretPolicy, scope, 'Policy', config));
     }
   }
 }

@@ -5,7 +5,7 @@ import {
 } from '@cdktf/provider-databricks/lib/mws-permission-assignment';
 import { Token, type ITerraformDependable, type TerraformStack } from 'cdktf';
 import { Construct } from 'constructs';
-import { hiddenScope } from '../cloud/hidden-scope';
+import { stackScope } from '../core/dependencies';
 import { pathInStack } from '../core/names';
 import { addResource } from '../core/resource-config';
 import type { Transform } from '../core/transform';
@@ -14,7 +14,7 @@ import { ID_ATTRIBUTES } from '../identity/principal';
 import { lookUpPrincipalId } from '../identity/principal-id';
 import type { WorkspaceMember } from '../workspace/principal';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { workspaceConfig } from '../workspace/workspace-construct';
+import { addResourceIn } from '../workspace/workspace-construct';
 
 export interface MemberSetup {
   readonly workspaceId: number;
@@ -46,13 +46,13 @@ export function addMember(
     dependsOn: [setup.after],
     transform: setup.transform,
   });
-  const inside = hiddenScope(setup.contentsStack, `${pathInStack(workspace)}${id}`);
+  const inside = stackScope(setup.contentsStack, `${pathInStack(workspace)}${id}`);
   const config = {
     [ID_ATTRIBUTES[principal.kind]]: Token.asString(assignment.principalId),
     ...entitlementConfig(workspace, entitlements),
   };
   principal.dependencies.push(
-    new Entitlements(inside, 'Entitlements', workspaceConfig(inside, workspace, config)),
+    addResourceIn(workspace, Entitlements, inside, 'Entitlements', config),
   );
   return assignment;
 }

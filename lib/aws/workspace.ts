@@ -1,9 +1,9 @@
 import { MwsNetworks } from '@cdktf/provider-databricks/lib/mws-networks';
 import { MwsWorkspaces } from '@cdktf/provider-databricks/lib/mws-workspaces';
-import { TerraformStack } from 'cdktf';
+import type { TerraformStack, ITerraformDependable } from 'cdktf';
 import type { Construct } from 'constructs';
-import { grantMetastore } from '../cloud/metastore-grants';
 import { claimSubnets } from '../cloud/subnet-claims';
+import { setUpWorkspace } from '../cloud/workspace';
 import { Deployment, removalPolicyOf } from '../core/deployment';
 import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
@@ -12,9 +12,7 @@ import { addResource } from '../core/resource-config';
 import { keepGuard, oneWaySetting } from '../core/retention';
 import { wait } from '../providers/time';
 import { checkName, type NameRule } from '../core/validate';
-import { membersOf } from '../identity/members';
 import { ACCOUNT_HOSTS, GOVCLOUD_ACCOUNT_HOST } from '../workspace/host';
-import { prepareNewWorkspace } from '../workspace/metastore';
 import { WorkspaceBase } from '../workspace/workspace-base';
 import type { IAwsAccount } from './account';
 import { deliverAuditLogs } from './audit-logs';
@@ -137,42 +135,25 @@ export class AwsWorkspace extends WorkspaceBase {
     return this.account.partition === 'aws-us-gov' ? GOVCLOUD_ACCOUNT_HOST : ACCOUNT_HOSTS.aws;
   }
 
-  /** Everything in the workspace waits for the deployers, so a destroy removes them last. */
   private prepare(props: AwsWorkspaceProps): void {
-    const { workspaceId } = this.resource;
+    const { resource, privateLink } = this;
+    const { workspaceId } = resource;
     const delay = props.startDelay ?? Duration.seconds(60);
-    const { deployers, others } = membersOf(this, props.members);
-    const principals = deployers.map(({ principal }) => principal);
-    const { ready, createdMetastoreId } = prepareNewWorkspace(this, {
-      resource: this.resource,
+    const transform = props.transform?.assignment;
+    let after: ITerraformDependable;
+    setUpWorkspace(this, props, {
+      resource,
       workspaceId,
       region: this.account.region,
       delay,
-      metastore: props.metastore,
-      deployers: principals,
-      transform: props.transform,
+      connect: (ready) => {
+        // The API for members appears only some time after the workspace has a metastore.
+        const pause = { after: [ready], duration: delay, triggers: { workspace: resource.id } };
+        after = props.metastore ? wait(this, 'MetastoreReady', pause) : ready;
+        return [after, ...(privateLink?.connectWorkspace(workspaceId, after) ?? [])];
+      },
+      admit: (member, contentsStack) =>
+        addMember(this, member, { workspaceId, after, contentsStack, transform }),
     });
-    // The API for members appears only some time after the workspace has a metastore.
-    const after = props.metastore
-      ? wait(this, 'MetastoreReady', {
-          after: [ready],
-          duration: delay,
-          triggers: { workspace: this.resource.id },
-        })
-      : ready;
-    this.dependencies.push(
-      after,
-      ...(this.privateLink?.connectWorkspace(workspaceId, after) ?? []),
-    );
-    const contentsStack = props.contentsStack ?? TerraformStack.of(this);
-    this.attachTo(contentsStack);
-    const setup = { workspaceId, after, contentsStack, transform: props.transform?.assignment };
-    this.dependencies.push(...deployers.map((deployer) => addMember(this, deployer, setup)));
-    this.dependencies.push(...(this.privateLink?.limitAccess(contentsStack) ?? []));
-    if (createdMetastoreId !== undefined)
-      this.dependencies.push(
-        ...grantMetastore(this, contentsStack, createdMetastoreId, principals),
-      );
-    for (const member of others) addMember(this, member, setup);
   }
 }

@@ -8,10 +8,9 @@ import { defaultName } from '../cloud/names';
 import { lowerCase } from '../core/names';
 import { addResource } from '../core/resource-config';
 import type { Transform } from '../core/transform';
-import { checkName, UUID, type NameRule } from '../core/validate';
+import { checkName, checkOptional, UUID, type NameRule } from '../core/validate';
 import { nameKey, parseResourceId, type ResourceId } from './names';
-import { addInGroup, type AzureConstructProps } from './placement';
-import { ResourceGroup } from './resource-group';
+import { addInGroup, placeOf, type AzureConstructProps } from './placement';
 import type { IEntraIdentity } from './roles';
 import { AzureSubscription, type SubscriptionMemberOptions } from './account';
 
@@ -63,13 +62,8 @@ class AccessConnectorReference extends Construct implements IAccessConnector {
     private readonly options: ExistingAccessConnectorOptions,
   ) {
     super(scope, id);
-    this.parsed = parseResourceId(
-      this,
-      'resourceId',
-      resourceId,
-      'Microsoft.Databricks/accessConnectors',
-    );
-    if (options.objectId !== undefined) checkName(this, 'objectId', options.objectId, UUID);
+    this.parsed = parseResourceId(this, 'resourceId', resourceId, 'connector');
+    checkOptional(this, 'objectId', options.objectId, UUID);
     this.resourceId = this.parsed.id;
     this.key = `connector-${nameKey(this, this.parsed.name)}`;
   }
@@ -114,13 +108,9 @@ export class AccessConnector extends Construct implements IAccessConnector {
 
   constructor(scope: Construct, id: string, props: AccessConnectorProps = {}) {
     super(scope, id);
-    const place = {
-      resourceGroup: props.resourceGroup ?? ResourceGroup.of(this),
-      tags: props.tags,
-    };
+    const place = placeOf(this, props);
     const name = checkName(this, 'name', props.name ?? defaultName(this, 64), CONNECTOR_NAME);
-    this.resource = addInGroup(DatabricksAccessConnector, this, 'Resource', {
-      place,
+    this.resource = addInGroup(place, DatabricksAccessConnector, this, 'Resource', {
       name,
       identity: { type: 'SystemAssigned' },
       transform: props.transform?.connector,

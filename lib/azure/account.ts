@@ -6,7 +6,7 @@ import { Lazy, TerraformStack, Token, type IResolvable, type TerraformProvider }
 import { Construct, type IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
 import { getOrCreate, sortedUnique } from '../core/collections';
-import { hiddenChild, stackSingleton } from '../core/dependencies';
+import { stackSingleton } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
@@ -17,7 +17,7 @@ import { sharedTable } from '../core/registry';
 import { RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import { StackDefaults } from '../providers/stack-defaults';
-import { type Transform } from '../core/transform';
+import type { Transform } from '../core/transform';
 import { checkKnown, checkName, UUID } from '../core/validate';
 import { warnOfOldProvider } from './provider-pin';
 import { mergeTags, type Tags } from './tags';
@@ -220,23 +220,15 @@ export class AzureSubscription extends Construct {
     // Made now, because Terraform needs a provider also to delete the last resource that used it.
     this.azurermFor(stack);
     this.azureadFor(stack);
-    for (const id of checkObjectIds(
-      this,
-      'otherSubscriptionIds',
-      this.props.otherSubscriptionIds,
-    )) {
-      this.azurermAt(stack, `/subscriptions/${id}`);
-    }
+    const others = checkObjectIds(this, 'otherSubscriptionIds', this.props.otherSubscriptionIds);
+    for (const id of others) this.azurermAt(stack, `/subscriptions/${id}`);
   }
 
   /** The azurerm provider in the stack that holds `scope`. */
   azurermFor(scope: IConstruct): AzurermProvider {
     const stack = TerraformStack.of(scope);
-    return getOrCreate(this.azurerm, stack, () =>
-      hiddenChild(stack, `Azurerm-${this.alias}`, () =>
-        this.addAzurerm(stack, this.alias, this.subscriptionId),
-      ),
-    );
+    const add = (): AzurermProvider => this.addAzurerm(stack, this.alias, this.subscriptionId);
+    return getOrCreate(this.azurerm, stack, add);
   }
 
   /**
@@ -338,7 +330,7 @@ export class AzureSubscription extends Construct {
     alias: string,
     subscriptionId: string | undefined,
   ): AzurermProvider {
-    const config: AzurermProviderConfig = {
+    const provider = addProvider(AzurermProvider, this, stack, `Azurerm-${alias}`, {
       alias,
       subscriptionId,
       tenantId: this.tenantId,
@@ -361,11 +353,9 @@ export class AzureSubscription extends Construct {
           }),
         },
       ],
-    };
-    const transform = this.props.transform?.azurerm;
-    return this.own(
-      addProvider(AzurermProvider, this, stack, `Azurerm-${alias}`, { ...config, transform }),
-    );
+      transform: this.props.transform?.azurerm,
+    });
+    return this.own(provider);
   }
 
   /** Once the last of a kind has left the program, only the deployment's own policy is known. */

@@ -20,11 +20,6 @@ export interface AzureAuditLogOptions {
   readonly storageAccountId?: string;
 }
 
-const TYPES = {
-  logAnalyticsWorkspaceId: 'Microsoft.OperationalInsights/workspaces',
-  storageAccountId: 'Microsoft.Storage/storageAccounts',
-};
-
 /** Sends every category of a workspace's logs, also those that Databricks adds later. */
 export function deliverAuditLogs(
   workspace: Construct,
@@ -32,12 +27,10 @@ export function deliverAuditLogs(
   target: { readonly resourceId: string; readonly after: readonly ITerraformDependable[] },
   options: AzureAuditLogOptions,
 ): void {
-  const [logAnalyticsWorkspaceId, storageAccountId] = (
-    ['logAnalyticsWorkspaceId', 'storageAccountId'] as const
-  ).map((prop) => {
-    const given = options[prop];
-    return given && parseResourceId(workspace, `auditLogs.${prop}`, given, TYPES[prop]).id;
-  });
+  const idAt = (prop: keyof AzureAuditLogOptions, kind: 'logWorkspace' | 'storage') =>
+    options[prop] && parseResourceId(workspace, `auditLogs.${prop}`, options[prop], kind).id;
+  const logAnalyticsWorkspaceId = idAt('logAnalyticsWorkspaceId', 'logWorkspace');
+  const storageAccountId = idAt('storageAccountId', 'storage');
   if (!logAnalyticsWorkspaceId && !storageAccountId) {
     throw new ValidationError(
       workspace,
@@ -45,7 +38,7 @@ export function deliverAuditLogs(
       'has nowhere to send them. Give logAnalyticsWorkspaceId, storageAccountId or both.',
     );
   }
-  const config = {
+  addResource(MonitorDiagnosticSetting, workspace, 'AuditLogs', {
     provider: subscription.azurermFor(workspace),
     name: 'audit-logs',
     targetResourceId: target.resourceId,
@@ -53,6 +46,5 @@ export function deliverAuditLogs(
     storageAccountId,
     enabledLog: [{ categoryGroup: 'allLogs' }],
     dependsOn: [...target.after],
-  };
-  addResource(MonitorDiagnosticSetting, workspace, 'AuditLogs', config);
+  });
 }

@@ -2,7 +2,7 @@ import { DataAzureadServicePrincipal } from '@cdktf/provider-azuread/lib/data-az
 import { Construct, type IConstruct } from 'constructs';
 import { ValidationError } from '../core/errors';
 import { lowerCase, stableKey } from '../core/names';
-import { checkName, UUID } from '../core/validate';
+import { checkName, checkOptional, UUID } from '../core/validate';
 import { ServicePrincipal, type ServicePrincipalProps } from '../identity/service-principal';
 import type { IEntraIdentity } from './roles';
 import { AzureSubscription, type SubscriptionMemberOptions } from './account';
@@ -78,9 +78,8 @@ export class EntraServicePrincipalReference extends Construct implements IEntraS
   ) {
     super(scope, id);
     this.clientId = lowerCase(checkName(this, 'clientId', attributes.clientId, UUID));
-    for (const prop of ['objectId', 'tenantId'] as const) {
-      if (attributes[prop] !== undefined) checkName(this, prop, attributes[prop], UUID);
-    }
+    checkOptional(this, 'objectId', attributes.objectId, UUID);
+    checkOptional(this, 'tenantId', attributes.tenantId, UUID);
     this.key = `application-${stableKey(this, this.clientId)}`;
     this.clientSecretName = attributes.clientSecretName;
   }

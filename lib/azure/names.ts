@@ -13,6 +13,14 @@ export function nameKey(scope: IConstruct, name: string): string {
   return stableKey(scope, lowerCase(name));
 }
 
+const TYPES = {
+  connector: 'Microsoft.Databricks/accessConnectors',
+  logWorkspace: 'Microsoft.OperationalInsights/workspaces',
+  network: 'Microsoft.Network/virtualNetworks',
+  storage: 'Microsoft.Storage/storageAccounts',
+  vault: 'Microsoft.KeyVault/vaults',
+};
+
 /** What an Azure resource id says. The parts are tokens if the id is one. */
 export interface ResourceId {
   readonly id: string;
@@ -22,15 +30,16 @@ export interface ResourceId {
 }
 
 /**
- * Reads the id of a resource of `type`, such as `Microsoft.KeyVault/vaults`. The portal and the
- * command line vary the case of its fixed words, which the provider refuses, so they are respelled.
+ * Reads the id of a resource of one kind. The portal and the command line vary the case of its
+ * fixed words, which the provider refuses, so they are respelled.
  */
 export function parseResourceId(
   scope: IConstruct,
   prop: string,
   given: string,
-  type: string,
+  kind: keyof typeof TYPES,
 ): ResourceId {
+  const type = TYPES[kind];
   const rule: NameRule = {
     pattern: new RegExp(
       `^/subscriptions/[0-9a-f-]{36}/resourceGroups/[^/\\s]+/providers/${type.replace('.', '\\.')}/[\\w.-]+/?$`,

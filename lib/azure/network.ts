@@ -23,8 +23,8 @@ import type { Transform } from '../core/transform';
 import { checkKnown, checkName, checkOptional, type NameRule } from '../core/validate';
 import { checkSubnets, defaultSubnets, freeEndpointRange, type SubnetRanges } from './subnets';
 import { parseResourceId } from './names';
-import { addInGroup, type AzureConstructProps } from './placement';
-import { ResourceGroup, type IResourceGroup } from './resource-group';
+import { addInGroup, placeOf, type AzureConstructProps } from './placement';
+import type { IResourceGroup } from './resource-group';
 
 /** A subnet that is delegated to Databricks. */
 export interface WorkspaceSubnet {
@@ -116,12 +116,12 @@ class AzureNetworkReference extends Construct implements IAzureNetwork {
 
   constructor(scope: Construct, id: string, attributes: AzureNetworkAttributes) {
     super(scope, id);
-    const type = 'Microsoft.Network/virtualNetworks';
+    const { virtualNetworkId, endpointSubnet } = attributes;
     this.virtualNetworkId = parseResourceId(
       this,
       'virtualNetworkId',
-      attributes.virtualNetworkId,
-      type,
+      virtualNetworkId,
+      'network',
     ).id;
     const subnet = (prop: 'hostSubnet' | 'containerSubnet'): WorkspaceSubnet => {
       const name = checkName(this, prop, attributes[prop], SUBNET_NAME);
@@ -131,12 +131,7 @@ class AzureNetworkReference extends Construct implements IAzureNetwork {
     };
     this.hostSubnet = subnet('hostSubnet');
     this.containerSubnet = subnet('containerSubnet');
-    this.endpointSubnet = checkOptional(
-      this,
-      'endpointSubnet',
-      attributes.endpointSubnet,
-      SUBNET_NAME,
-    );
+    this.endpointSubnet = checkOptional(this, 'endpointSubnet', endpointSubnet, SUBNET_NAME);
     if (attributes.hostSubnet.toLowerCase() === attributes.containerSubnet.toLowerCase()) {
       throw new ValidationError(
         this,
@@ -195,31 +190,27 @@ export class AzureNetwork extends Construct implements IAzureNetwork {
   ) {
     super(scope, id);
     const { cidr = '10.20.0.0/16', transform } = props;
-    this.resourceGroup = props.resourceGroup ?? ResourceGroup.of(this);
-    const place = { resourceGroup: this.resourceGroup, tags: props.tags };
+    const place = placeOf(this, props);
+    this.resourceGroup = place.resourceGroup;
     const name = checkName(this, 'name', props.name ?? defaultName(this, 64), NETWORK_NAME);
     const ranges = (this.ranges = { ...this.chooseRanges(cidr), cidr });
-    this.resource = addInGroup(VirtualNetwork, this, 'Resource', {
-      place,
+    this.resource = addInGroup(place, VirtualNetwork, this, 'Resource', {
       name,
       addressSpace: [cidr],
       transform: transform?.virtualNetwork,
     });
     this.virtualNetworkId = this.resource.id;
     // It has no rules of ours: Databricks adds its own, and a list here would remove them.
-    this.securityGroup = addInGroup(NetworkSecurityGroup, this, 'SecurityGroup', {
-      place,
+    this.securityGroup = addInGroup(place, NetworkSecurityGroup, this, 'SecurityGroup', {
       name,
       transform: transform?.securityGroup,
     });
-    this.natGateway = addInGroup(NatGateway, this, 'NatGateway', {
-      place,
+    this.natGateway = addInGroup(place, NatGateway, this, 'NatGateway', {
       name,
       skuName: 'Standard',
       transform: transform?.natGateway,
     });
-    const address = addInGroup(PublicIp, this, 'OutboundIp', {
-      place,
+    const address = addInGroup(place, PublicIp, this, 'OutboundIp', {
       name,
       allocationMethod: 'Static',
       sku: 'Standard',

@@ -3,7 +3,7 @@ import type { Construct, IConstruct } from 'constructs';
 import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { addResource, type Binding, type ResourceValues } from '../core/resource-config';
-import type { IResourceGroup } from './resource-group';
+import { ResourceGroup, type IResourceGroup } from './resource-group';
 import { mergeTags, type Tags } from './tags';
 
 /** What everything that is made in a resource group takes. */
@@ -20,26 +20,39 @@ export interface AzureConstructProps {
   readonly tags?: Tags;
 }
 
-type GroupValues<T> = Omit<ResourceValues<T>, 'resourceGroupName' | 'location' | 'tags'> &
-  TerraformMetaArguments & {
-    readonly place: AzureConstructProps & { readonly resourceGroup: IResourceGroup };
-  };
+/** Where one construct's resources go, and the tags that it adds to those of the group. */
+export interface Place {
+  readonly resourceGroup: IResourceGroup;
+  readonly tags: Tags | undefined;
+}
 
-/** Makes a resource in a group: in its region, with its tags, once it exists. */
+export function placeOf(scope: IConstruct, { resourceGroup, tags }: AzureConstructProps): Place {
+  return { resourceGroup: resourceGroup ?? ResourceGroup.of(scope), tags };
+}
+
+type InGroup = TerraformMetaArguments & { resourceGroupName: string; tags?: Tags };
+
+/** What puts a resource in a group: with its tags, once it exists. */
+export function inGroup({ resourceGroup, tags }: Place, scope: IConstruct): InGroup {
+  return {
+    provider: resourceGroup.subscription.azurermFor(scope),
+    resourceGroupName: resourceGroup.name,
+    tags: mergeTags(scope, resourceGroup.tags, tags),
+    dependsOn: [...resourceGroup.dependencies],
+  };
+}
+
+/** Makes a resource {@link inGroup}, in the group's region. */
 export function addInGroup<Resource, T extends TerraformMetaArguments>(
+  place: Place,
   Type: Binding<Resource, T>,
   scope: Construct,
   id: string,
-  { place: { resourceGroup, tags }, ...values }: GroupValues<T>,
+  values: Omit<ResourceValues<T>, keyof InGroup | 'location'> & TerraformMetaArguments,
 ): Resource {
-  const placed = {
-    provider: resourceGroup.subscription.azurermFor(scope),
-    resourceGroupName: resourceGroup.name,
-    location: resourceGroup.location,
-    tags: mergeTags(scope, resourceGroup.tags, tags),
-    ...values,
-    dependsOn: [...resourceGroup.dependencies, ...(values.dependsOn ?? [])],
-  };
+  const { location, dependencies } = place.resourceGroup;
+  const dependsOn = [...dependencies, ...(values.dependsOn ?? [])];
+  const placed = { ...inGroup(place, scope), location, ...values, dependsOn };
   return addResource(Type, scope, id, placed as unknown as ResourceValues<T>);
 }
 

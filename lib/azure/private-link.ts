@@ -18,9 +18,9 @@ import { approvalTemplate } from './endpoint-approval';
 import type { FirewallOptions } from './firewall';
 import { GROUP_ID } from './names';
 import type { IAzureNetwork } from './network';
-import { addInGroup } from './placement';
+import { addInGroup, inGroup } from './placement';
 import type { IResourceGroup } from './resource-group';
-import { mergeTags, type Tags } from './tags';
+import type { Tags } from './tags';
 
 /** Private Link for a workspace on Azure. */
 export interface AzurePrivateLinkOptions extends PrivateLinkOptions {
@@ -156,20 +156,14 @@ export class AzurePrivateLink extends PrivateLinkBase {
   }
 
   private addZone(key: string, name: string): string {
-    const { resourceGroup, network, tags } = this.site;
     const scope = new Construct(this, `Zone-${key}`);
-    const common = {
-      provider: resourceGroup.subscription.azurermFor(this),
-      resourceGroupName: resourceGroup.name,
-      tags: mergeTags(this, resourceGroup.tags, tags),
-      dependsOn: [...resourceGroup.dependencies],
-    };
+    const common = inGroup(this.site, this);
     const zone = addResource(PrivateDnsZone, scope, 'Resource', { ...common, name });
     const link = {
       ...common,
       name: 'workspace',
       privateDnsZoneName: zone.name,
-      virtualNetworkId: network.virtualNetworkId,
+      virtualNetworkId: this.site.network.virtualNetworkId,
     };
     this.links.push(addResource(PrivateDnsZoneVirtualNetworkLink, scope, 'Link', link));
     return zone.id;
@@ -184,8 +178,7 @@ export class AzurePrivateLink extends PrivateLinkBase {
   ): ITerraformDependable {
     const scope = new Construct(owner, `Endpoint-${service}`);
     const name = defaultName(scope, 64);
-    return addInGroup(PrivateEndpoint, scope, 'Resource', {
-      place: this.site,
+    return addInGroup(this.site, PrivateEndpoint, scope, 'Resource', {
       name,
       subnetId: this.subnetId,
       privateServiceConnection: {

@@ -9,15 +9,15 @@ import {
   type KeyVaultSecretConfig,
 } from '@cdktf/provider-azurerm/lib/key-vault-secret';
 import type { RoleAssignmentConfig } from '@cdktf/provider-azurerm/lib/role-assignment';
-import { TerraformStack, type ITerraformDependable } from 'cdktf';
+import type { ITerraformDependable } from 'cdktf';
 import { Construct, type IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
 import { getOrCreate } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { addResource } from '../core/resource-config';
-import { requireWriteOnlySupport } from '../cloud/stack-overrides';
+import { allowWriteOnly } from '../cloud/stack-overrides';
 import type { Transform } from '../core/transform';
-import { checkChoice, checkName, checkRange, UUID, type NameRule } from '../core/validate';
+import { checkChoice, checkName, UUID, type NameRule } from '../core/validate';
 import type { Grant } from '../identity/access-list';
 import { SecretsByName } from '../secrets/secret-names';
 import type { ISecretScope } from '../secrets/secret-scope';
@@ -157,10 +157,7 @@ export abstract class KeyVaultBase extends Construct implements IKeyVault {
     this.secrets.add(name, (id) => {
       const prop = `secrets.${name}`;
       checkSecretValue(this, prop, value);
-      if (writeOnlyVersion !== undefined) {
-        checkRange(this, `${prop}.writeOnlyVersion`, writeOnlyVersion, 1);
-        requireWriteOnlySupport(TerraformStack.of(this));
-      }
+      if (writeOnlyVersion !== undefined) allowWriteOnly(this, prop, writeOnlyVersion);
       return addResource(KeyVaultSecret, this, id, {
         provider: this.subscription.azurermAt(this, this.resourceId),
         keyVaultId: this.resourceId,
@@ -212,11 +209,8 @@ export abstract class KeyVaultBase extends Construct implements IKeyVault {
     const { roleAssignment, accessPolicy } = this.options.transform ?? {};
     if (this.rbac) {
       const target = { id: this.resourceId, key: `vault/${nameKey(this, this.name)}` };
-      return {
-        dependencies: [
-          assignRole(this, { subscription, identity, role, target, transform: roleAssignment }),
-        ],
-      };
+      const request = { subscription, identity, role, target, transform: roleAssignment };
+      return { dependencies: [assignRole(this, request)] };
     }
     // A vault holds one policy for each identity.
     const policy = getOrCreate(this.policies, identity.key, () => {

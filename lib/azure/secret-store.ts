@@ -9,7 +9,7 @@ import { firewallConfig, type FirewallOptions } from './firewall';
 import { closedBy, privateLinkOf } from './private-link';
 import { KeyVaultBase, type IKeyVault, type KeyVaultOptions } from './secret-store-base';
 import { parseResourceId } from './names';
-import { addInGroup, globalName, type AzureConstructProps } from './placement';
+import { addInGroup, globalName, placeOf, type AzureConstructProps } from './placement';
 import { ResourceGroup } from './resource-group';
 import { AzureSubscription, type SubscriptionMemberOptions } from './account';
 
@@ -49,7 +49,7 @@ class KeyVaultReference extends KeyVaultBase {
 
   constructor(scope: Construct, id: string, resourceId: string, options: ExistingKeyVaultOptions) {
     super(scope, id, options);
-    const parsed = parseResourceId(this, 'resourceId', resourceId, 'Microsoft.KeyVault/vaults');
+    const parsed = parseResourceId(this, 'resourceId', resourceId, 'vault');
     this.subscription = options.subscription ?? AzureSubscription.of(this);
     this.name = parsed.name;
     this.resourceId = parsed.id;
@@ -85,14 +85,11 @@ export class KeyVault extends KeyVaultBase {
 
   constructor(scope: Construct, id: string, props: KeyVaultProps = {}) {
     super(scope, id, props);
-    const resourceGroup = props.resourceGroup ?? ResourceGroup.of(this);
+    const place = placeOf(this, props);
+    const { resourceGroup } = place;
     const subscription = (this.subscription = resourceGroup.subscription);
-    this.name = checkName(
-      this,
-      'name',
-      props.name ?? globalName(this, resourceGroup, '-'),
-      VAULT_NAME,
-    );
+    const name = props.name ?? globalName(this, resourceGroup, '-');
+    this.name = checkName(this, 'name', name, VAULT_NAME);
     const link = privateLinkOf(this, props);
     const { firewall, publicNetworkAccessEnabled } = closedBy(link, props.firewall);
     const rules = firewall && firewallConfig(this, firewall);
@@ -107,9 +104,8 @@ export class KeyVault extends KeyVaultBase {
     const purgeable = resourceGroup instanceof ResourceGroup;
     subscription.noteRemoval(this, 'vault', purgeable ? policy : RemovalPolicy.RETAIN);
     this.resource = keepGuard(
-      addInGroup(KeyVaultResource, this, 'Resource', {
-        place: { resourceGroup, tags: props.tags },
-        name: this.name,
+      addInGroup(place, KeyVaultResource, this, 'Resource', {
+        name,
         skuName: 'standard',
         tenantId: subscription.tenantIdIn(this),
         rbacAuthorizationEnabled: this.rbac,

@@ -1,32 +1,20 @@
-import { TerraformResource, type TerraformMetaArguments } from 'cdktf';
+import { TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import { resourceConfig } from '../core/resource-config';
-import type { IResourceGroup } from './resource-group';
-import { mergeTags, type Tags } from './tags';
-
-/** What gets a perimeter. */
-interface Guarded {
-  readonly name: string;
-  readonly resourceId: string;
-  readonly resourceGroup: IResourceGroup;
-  readonly tags: Tags | undefined;
-}
+import { inGroup, type Place } from './placement';
 
 /**
  * Lets serverless compute through a storage account's firewall, by a network security perimeter.
  * In its transition mode a perimeter only adds to what the firewall allows.
  */
-export function admitServerless(owner: Construct, guarded: Guarded): void {
-  const scope = new Construct(owner, 'Perimeter');
-  const { resourceGroup } = guarded;
-  const { provider, dependsOn, tags } = resourceConfig<TerraformMetaArguments & { tags?: Tags }>(
-    scope,
-    {
-      provider: resourceGroup.subscription.azurermFor(scope),
-      dependsOn: [...resourceGroup.dependencies],
-      tags: mergeTags(scope, resourceGroup.tags, guarded.tags),
-    },
-  );
+export function admitServerless(
+  guarded: Construct & { readonly name: string; readonly resourceId: string },
+  place: Place,
+): void {
+  const scope = new Construct(guarded, 'Perimeter');
+  const { resourceGroup } = place;
+  const placed = inGroup(place, scope);
+  const { provider, dependsOn, tags } = resourceConfig<typeof placed>(scope, placed);
   // The bindings are older than these resources.
   const add = (id: string, suffix: string, attributes: object): string => {
     const terraformResourceType = `azurerm_network_security_perimeter${suffix}`;

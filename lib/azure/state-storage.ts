@@ -13,8 +13,9 @@ import { addResource } from '../core/resource-config';
 import { keepGuard } from '../core/retention';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
-import { addInGroup } from './placement';
+import { addInGroup, placeOf } from './placement';
 import type { IResourceGroup } from './resource-group';
+import { HARDENED } from './storage-base';
 
 /** The container of the bootstrap's own state. That of an environment starts with `env-`. */
 export const OWN_CONTAINER = 'bootstrap';
@@ -42,17 +43,11 @@ export class StateStorage extends Construct {
     super(scope, 'State');
     const name = stateAccountName(Deployment.of(this).name, subscriptionId);
     this.resource = keepGuard(
-      addInGroup(StorageAccount, this, 'Resource', {
-        place: { resourceGroup },
+      addInGroup(placeOf(this, { resourceGroup }), StorageAccount, this, 'Resource', {
+        ...HARDENED,
         name,
-        accountTier: 'Standard',
         accountReplicationType: 'LRS',
-        httpsTrafficOnlyEnabled: true,
-        minTlsVersion: 'TLS1_2',
-        allowNestedItemsToBePublic: false,
         sharedAccessKeyEnabled: false,
-        defaultToOauthAuthentication: true,
-        localUserEnabled: false,
         blobProperties: {
           versioningEnabled: true,
           deleteRetentionPolicy: UNDELETE,
@@ -110,18 +105,13 @@ export class StateStorage extends Construct {
   /** The lock also stops roles and containers from going, so it is renewed whenever they change. */
   lock(roles: readonly TerraformResource[]): void {
     const dependsOn = [...this.guarded, ...roles];
-    const contents = shortHash(
-      dependsOn
-        .map(({ node }) => node.path)
-        .sort()
-        .join(),
-    );
+    const paths = dependsOn.map(({ node }) => node.path).sort();
     addResource(ManagementLock, this, 'Lock', {
       provider: this.resourceGroup.subscription.azurermFor(this),
       name: 'terraform-state',
       scope: this.resource.id,
       lockLevel: 'CanNotDelete',
-      notes: `Holds Terraform's states (${contents})`,
+      notes: `Holds Terraform's states (${shortHash(paths.join())})`,
       dependsOn,
     });
   }

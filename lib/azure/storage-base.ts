@@ -83,6 +83,16 @@ export interface StorageAccountOptions extends PrivateLinkMemberOptions {
   readonly transform?: StorageAccountTransforms;
 }
 
+/** What every account of ours is: closed to anonymous readers, plain HTTP and local users. */
+export const HARDENED = {
+  accountTier: 'Standard',
+  httpsTrafficOnlyEnabled: true,
+  minTlsVersion: 'TLS1_2',
+  allowNestedItemsToBePublic: false,
+  defaultToOauthAuthentication: true,
+  localUserEnabled: false,
+};
+
 export const CONTAINER_NAME: NameRule = {
   pattern: /^(?=.{3,63}$)[a-z0-9]+(-[a-z0-9]+)*$/,
   allowed: '3 to 63 lower-case letters and digits, with single hyphens between them',
@@ -118,8 +128,8 @@ export abstract class StorageAccountBase extends Construct implements IStorageAc
   }
 
   addContainer(name: string): StorageContainer {
-    return getOrCreate(this.containers, this.checkContainer(name), () => {
-      return keepGuard(
+    return getOrCreate(this.containers, this.checkContainer(name), () =>
+      keepGuard(
         addResource(StorageContainer, this, `Container-${name}`, {
           provider: this.subscription.azurermAt(this, this.resourceId),
           name,
@@ -128,8 +138,8 @@ export abstract class StorageAccountBase extends Construct implements IStorageAc
           lifecycle: guardData(this.removalPolicy),
           transform: this.options.transform?.container,
         }),
-      );
-    });
+      ),
+    );
   }
 
   dependenciesOf(container: string): ITerraformDependable[] {

@@ -10,11 +10,12 @@ import type { Grant } from '../identity/access-list';
 import type { IAccessConnector } from './access-connector';
 import { firewallConfig, type FirewallOptions } from './firewall';
 import { parseResourceId, type ResourceId } from './names';
-import { addInGroup, globalName, type AzureConstructProps } from './placement';
+import { addInGroup, globalName, placeOf, type AzureConstructProps } from './placement';
 import { closedBy, privateLinkOf } from './private-link';
-import { ResourceGroup, type IResourceGroup } from './resource-group';
+import type { IResourceGroup } from './resource-group';
 import { admitServerless } from './serverless-perimeter';
 import {
+  HARDENED,
   StorageAccountBase,
   type IStorageAccount,
   type StorageAccountOptions,
@@ -94,12 +95,7 @@ class StorageAccountReference extends StorageAccountBase {
     private readonly given: ExistingStorageAccountOptions,
   ) {
     super(scope, id, given);
-    this.parsed = parseResourceId(
-      this,
-      'resourceId',
-      resourceId,
-      'Microsoft.Storage/storageAccounts',
-    );
+    this.parsed = parseResourceId(this, 'resourceId', resourceId, 'storage');
     this.name = checkName(this, 'resourceId', this.parsed.name, ACCOUNT_NAME);
     this.resourceId = this.parsed.id;
     // The link's DNS zones would hide an account that has endpoints only elsewhere.
@@ -148,14 +144,12 @@ export class StorageAccount extends StorageAccountBase {
 
   constructor(scope: Construct, id: string, props: StorageAccountProps = {}) {
     super(scope, id, props);
-    const resourceGroup = (this.resourceGroup = props.resourceGroup ?? ResourceGroup.of(this));
-    this.subscription = resourceGroup.subscription;
-    this.name = checkName(
-      this,
-      'name',
-      props.name ?? globalName(this, resourceGroup, ''),
-      ACCOUNT_NAME,
-    );
+    const place = placeOf(this, props);
+    this.resourceGroup = place.resourceGroup;
+    this.subscription = this.resourceGroup.subscription;
+    const name = props.name ?? globalName(this, this.resourceGroup, '');
+    const replication = props.replication ?? 'LRS';
+    this.name = checkName(this, 'name', name, ACCOUNT_NAME);
     const keyless = worksWithoutKeys(this.subscription.azurermFor(this));
     if (!keyless) {
       warn(
@@ -167,24 +161,13 @@ export class StorageAccount extends StorageAccountBase {
     const { firewall, publicNetworkAccessEnabled } = closedBy(link, props.firewall);
     const undelete = { days: UNDELETE_DAYS };
     this.resource = keepGuard(
-      addInGroup(StorageAccountResource, this, 'Resource', {
-        place: { resourceGroup, tags: props.tags },
-        name: this.name,
+      addInGroup(place, StorageAccountResource, this, 'Resource', {
+        ...HARDENED,
+        name,
         accountKind: 'StorageV2',
-        accountTier: 'Standard',
-        accountReplicationType: checkChoice(
-          this,
-          'replication',
-          props.replication ?? 'LRS',
-          REPLICATIONS,
-        ),
+        accountReplicationType: checkChoice(this, 'replication', replication, REPLICATIONS),
         isHnsEnabled: true,
-        httpsTrafficOnlyEnabled: true,
-        minTlsVersion: 'TLS1_2',
-        allowNestedItemsToBePublic: false,
         sharedAccessKeyEnabled: !keyless,
-        defaultToOauthAuthentication: true,
-        localUserEnabled: false,
         blobProperties:
           this.removalPolicy === RemovalPolicy.RETAIN
             ? { deleteRetentionPolicy: undelete, containerDeleteRetentionPolicy: undelete }
@@ -203,9 +186,7 @@ export class StorageAccount extends StorageAccountBase {
     );
     this.resourceId = this.resource.id;
     this.dependencies.push(this.resource, ...(link?.connectStorage(this, this.resourceId) ?? []));
-    const { name, resourceId } = this;
-    if (props.firewall?.serverless)
-      admitServerless(this, { name, resourceId, resourceGroup, tags: props.tags });
+    if (props.firewall?.serverless) admitServerless(this, place);
   }
 
   override grantUnityCatalog(

@@ -3,12 +3,12 @@ import {
   type DatabricksWorkspaceConfig,
 } from '@cdktf/provider-azurerm/lib/databricks-workspace';
 import type { DatabricksProviderConfig } from '@cdktf/provider-databricks/lib/provider';
-import { TerraformStack, Token } from 'cdktf';
+import { Token, type TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
-import { hiddenScope } from '../cloud/hidden-scope';
-import { grantMetastore } from '../cloud/metastore-grants';
 import { defaultName } from '../cloud/names';
 import { claimSubnets } from '../cloud/subnet-claims';
+import { setUpWorkspace } from '../cloud/workspace';
+import { stackScope } from '../core/dependencies';
 import { removalPolicyOf } from '../core/deployment';
 import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
@@ -18,22 +18,20 @@ import { guardData } from '../core/removal-policy';
 import { keepGuard, oneWaySetting } from '../core/retention';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkName, type NameRule } from '../core/validate';
-import { membersOf } from '../identity/members';
 import {
   WorkspaceAssignment,
   type WorkspaceAssignmentTransforms,
 } from '../identity/workspace-assignment';
 import { ACCOUNT_HOSTS } from '../workspace/host';
-import { prepareNewWorkspace, type MetastoreTransforms } from '../workspace/metastore';
+import type { MetastoreTransforms } from '../workspace/metastore';
 import type { NewWorkspaceOptions } from '../workspace/new-workspace-options';
 import { WorkspaceBase, type ProviderTransforms } from '../workspace/workspace-base';
 import { deliverAuditLogs, type AzureAuditLogOptions } from './audit-logs';
 import { nameKey } from './names';
 import { AzureNetwork, type IAzureNetwork } from './network';
-import { addInGroup, type AzureConstructProps } from './placement';
+import { addInGroup, placeOf, type AzureConstructProps } from './placement';
 import { AzurePrivateLink, type AzurePrivateLinkOptions } from './private-link';
-import { GROUP_NAME, ResourceGroup, type IResourceGroup } from './resource-group';
-import type { WorkspaceMember } from '../workspace/principal';
+import { GROUP_NAME, type IResourceGroup } from './resource-group';
 
 /** The settings of a new workspace on Azure. */
 export interface AzureWorkspaceProps extends NewWorkspaceOptions, AzureConstructProps {
@@ -101,19 +99,15 @@ export class AzureWorkspace extends WorkspaceBase {
 
   constructor(scope: Construct, id: string, props: AzureWorkspaceProps = {}) {
     super(scope, id, props);
-    const { tags, transform } = props;
-    const resourceGroup = (this.resourceGroup = props.resourceGroup ?? ResourceGroup.of(this));
+    const { privateLink, transform } = props;
+    const place = placeOf(this, props);
+    const resourceGroup = (this.resourceGroup = place.resourceGroup);
     this.name = checkName(this, 'name', props.name ?? defaultName(this, 64), WORKSPACE_NAME);
-    this.network = props.network ?? new AzureNetwork(this, 'Network', { resourceGroup, tags });
-    const { virtualNetworkId, hostSubnet, containerSubnet } = this.network;
-    claimSubnets(this, this.network, [hostSubnet.id, containerSubnet.id]);
-    const link = (this.privateLink =
-      props.privateLink &&
-      new AzurePrivateLink(
-        this,
-        { resourceGroup, network: this.network, tags },
-        props.privateLink,
-      ));
+    const network = (this.network = props.network ?? new AzureNetwork(this, 'Network', place));
+    const { virtualNetworkId, hostSubnet, containerSubnet } = network;
+    claimSubnets(this, network, [hostSubnet.id, containerSubnet.id]);
+    const link = privateLink && new AzurePrivateLink(this, { ...place, network }, privateLink);
+    this.privateLink = link;
     oneWaySetting(this, 'PrivateLink', link !== undefined);
     // Azure's default is named after the resource group alone, so a second workspace would clash.
     const managed =
@@ -122,8 +116,7 @@ export class AzureWorkspace extends WorkspaceBase {
     const policy = removalPolicyOf(this, props.removalPolicy);
     resourceGroup.subscription.noteRemoval(this, 'workspace', policy);
     this.resource = keepGuard(
-      addInGroup(DatabricksWorkspace, this, 'Resource', {
-        place: { resourceGroup, tags },
+      addInGroup(place, DatabricksWorkspace, this, 'Resource', {
         name: this.name,
         sku: this.checkSku(props.sku ?? 'premium'),
         managedResourceGroupName: checkName(this, 'managedResourceGroupName', managed, GROUP_NAME),
@@ -141,7 +134,7 @@ export class AzureWorkspace extends WorkspaceBase {
           // Clusters then reach the control plane through the endpoint alone.
           networkSecurityGroupRulesRequired: 'NoAzureDatabricksRules',
         }),
-        dependsOn: [...this.network.dependencies, ...(link?.prerequisites ?? [])],
+        dependsOn: [...network.dependencies, ...(link?.prerequisites ?? [])],
         lifecycle: guardData(policy),
         transform: transform?.workspace,
       }),
@@ -166,7 +159,6 @@ export class AzureWorkspace extends WorkspaceBase {
     return { azureWorkspaceResourceId: this.resource.id };
   }
 
-  /** Everything else waits for the deployers, so a destroy removes them last. */
   private prepare(props: AzureWorkspaceProps): void {
     const { transform, auditLogs } = props;
     const { privateLink, resource } = this;
@@ -176,35 +168,23 @@ export class AzureWorkspace extends WorkspaceBase {
       const target = { resourceId: resource.id, after: connected };
       deliverAuditLogs(this, this.resourceGroup.subscription, target, auditLogs);
     }
-    const { deployers, others } = membersOf(this, props.members);
-    const principals = deployers.map(({ principal }) => principal);
-    const { ready, createdMetastoreId } = prepareNewWorkspace(this, {
+    setUpWorkspace(this, props, {
       resource,
       workspaceId,
       region: this.resourceGroup.location,
       delay: props.startDelay ?? Duration.seconds(30),
-      metastore: props.metastore,
-      deployers: principals,
-      transform,
+      connect: (ready) => {
+        // Made now, because Terraform needs it also to delete a metastore assignment.
+        if (this.accountId !== undefined) this.accountProviderFor(this);
+        return [ready, ...connected];
+      },
+      admit: (member, contents) => {
+        // One scope for all, so that a member keeps its address when it becomes a deployer.
+        const scope = stackScope(contents, `${pathInStack(this)}Members`);
+        const options = { ...member, workspace: this, transform };
+        return new WorkspaceAssignment(scope, member.principal.key, options).entitlements;
+      },
     });
-    this.dependencies.push(ready, ...connected);
-    // Made now, because Terraform needs it also to delete a metastore assignment.
-    if (this.accountId !== undefined) this.accountProviderFor(this);
-    const stack = props.contentsStack ?? TerraformStack.of(this);
-    this.attachTo(stack);
-    // One scope for both, so that a member keeps its address when it becomes a deployer.
-    const scope = hiddenScope(stack, `${pathInStack(this)}Members`);
-    const assign = (member: WorkspaceMember): WorkspaceAssignment =>
-      new WorkspaceAssignment(scope, member.principal.key, {
-        ...member,
-        workspace: this,
-        transform,
-      });
-    this.dependencies.push(...deployers.map((deployer) => assign(deployer).entitlements));
-    this.dependencies.push(...(privateLink?.limitAccess(stack) ?? []));
-    if (createdMetastoreId !== undefined)
-      this.dependencies.push(...grantMetastore(this, stack, createdMetastoreId, principals));
-    for (const member of others) assign(member);
   }
 
   private checkSku(sku: string): string {

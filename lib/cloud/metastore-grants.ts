@@ -1,10 +1,10 @@
 import { Grant } from '@cdktf/provider-databricks/lib/grant';
 import type { ITerraformDependable, TerraformStack } from 'cdktf';
+import { stackScope } from '../core/dependencies';
 import { pathInStack } from '../core/names';
 import type { IPrincipal } from '../workspace/principal';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { workspaceConfig } from '../workspace/workspace-construct';
-import { hiddenScope } from './hidden-scope';
+import { addResourceIn } from '../workspace/workspace-construct';
 
 /** What a deployer needs on the metastore to make a lake and a catalog. */
 export const DEPLOYER_PRIVILEGES: readonly string[] = [
@@ -20,13 +20,12 @@ export function grantMetastore(
   metastore: string,
   deployers: readonly IPrincipal[],
 ): ITerraformDependable[] {
-  const scope = hiddenScope(contents, `${pathInStack(workspace)}MetastoreGrants`);
-  return deployers.map((deployer) => {
-    const config = {
+  const scope = stackScope(contents, `${pathInStack(workspace)}MetastoreGrants`);
+  return deployers.map((deployer) =>
+    addResourceIn(workspace, Grant, scope, deployer.key, {
       metastore,
       principal: deployer.nameIn(scope),
       privileges: [...DEPLOYER_PRIVILEGES],
-    };
-    return new Grant(scope, deployer.key, workspaceConfig(scope, workspace, config));
-  });
+    }),
+  );
 }

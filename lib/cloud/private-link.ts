@@ -6,15 +6,15 @@ import { Token, type ITerraformDependable, type TerraformStack } from 'cdktf';
 import { Construct } from 'constructs';
 import { inform } from '../core/annotations';
 import { sortedUnique } from '../core/collections';
+import { stackScope } from '../core/dependencies';
 import { blame, LakehouseError, ValidationError } from '../core/errors';
 import { pathInStack } from '../core/names';
 import { addResource } from '../core/resource-config';
 import { oneWaySetting } from '../core/retention';
 import { quote } from '../core/suggest';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { workspaceConfig } from '../workspace/workspace-construct';
+import { addResourceIn } from '../workspace/workspace-construct';
 import { isPrivate, prefixOf } from './cidr';
-import { hiddenScope } from './hidden-scope';
 import { defaultName } from './names';
 
 /** What Private Link takes on every cloud. */
@@ -132,19 +132,12 @@ export abstract class PrivateLinkBase extends Construct {
       `The workspace is private. To plan or deploy ${contents.node.id} and the stacks after it, Terraform must run ${listed ? 'from one of privateLink.allowedIps, or ' : ''}in ${this.privateRoute}. CI needs a runner there too.`,
     );
     if (!listed) return [];
-    const scope = hiddenScope(contents, `${pathInStack(workspace)}Access`);
-    const enabled = new WorkspaceConf(
-      scope,
-      'Enabled',
-      workspaceConfig(scope, workspace, { customConfig: { enableIpAccessLists: 'true' } }),
-    );
+    const scope = stackScope(contents, `${pathInStack(workspace)}Access`);
+    const customConfig = { enableIpAccessLists: 'true' };
+    const enabled = addResourceIn(workspace, WorkspaceConf, scope, 'Enabled', { customConfig });
     const list = { label: 'lakehouse', listType: 'ALLOW', ipAddresses: [...allowedIps] };
     return [
-      new IpAccessList(
-        scope,
-        'List',
-        workspaceConfig(scope, workspace, { ...list, dependsOn: [enabled] }),
-      ),
+      addResourceIn(workspace, IpAccessList, scope, 'List', { ...list, dependsOn: [enabled] }),
     ];
   }
 

@@ -1,4 +1,6 @@
-import type { TerraformStack } from 'cdktf';
+import { TerraformStack } from 'cdktf';
+import type { IConstruct } from 'constructs';
+import { checkRange } from '../core/validate';
 
 interface TerraformOverrides {
   readonly required_version?: string;
@@ -13,8 +15,10 @@ export function terraformOverrides(stack: TerraformStack): TerraformOverrides {
   );
 }
 
-/** Asks for a Terraform that has write-only attributes, unless the stack names a version. */
-export function requireWriteOnlySupport(stack: TerraformStack): void {
+/** Checks a write-only secret, and asks for a Terraform that has those, unless the stack names a version. */
+export function allowWriteOnly(store: IConstruct, prop: string, version: number): void {
+  checkRange(store, `${prop}.writeOnlyVersion`, version, 1);
+  const stack = TerraformStack.of(store);
   if (terraformOverrides(stack).required_version === undefined) {
     stack.addOverride('terraform.required_version', '>= 1.11.0');
   }

@@ -98,9 +98,7 @@ export class MountCluster extends WorkspaceConstruct {
       dependsOn: dedicatedTo?.dependencies,
       transform: transform?.cluster,
     });
-    const object = { clusterId: this.resource.id };
-    const access = new AccessList(this, object, ['CAN_MANAGE'], transform?.permissions);
-    access.grantDeployers('CAN_MANAGE');
+    new AccessList(this, { clusterId: this.resource.id }, transform?.permissions);
   }
 
   /** @internal */

@@ -7,14 +7,13 @@ import type { PermissionsConfig } from '@cdktf/provider-databricks/lib/permissio
 import type { ITerraformDependable } from 'cdktf';
 import type { Construct, IConstruct } from 'constructs';
 import { sortedBy } from '../core/collections';
-import { inSameStack } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkName, checkRange } from '../core/validate';
 import { AccessList, type Grant } from '../identity/access-list';
-import { ObjectReference, type ObjectKind } from '../identity/object-reference';
+import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
-import { lookUpByName } from '../workspace/lookup';
+import { idIn } from '../workspace/lookup';
 import {
   addInWorkspace,
   WorkspaceConstruct,
@@ -62,12 +61,6 @@ export interface ClusterPolicyProps extends WorkspaceConstructProps {
 const RULE_TYPES = ['fixed', 'forbidden', 'allowlist', 'blocklist', 'range', 'regex', 'unlimited'];
 const POLICY_NAME = { pattern: /^.{1,100}$/, allowed: '1 to 100 characters' };
 
-const POLICY: ObjectKind = {
-  noun: 'policy',
-  permission: 'CAN USE',
-  id: { pattern: /^\w+$/, allowed: "the id that the policy's page shows" },
-};
-
 class ClusterPolicyReference extends ObjectReference implements IClusterPolicy {
   readonly rules = {};
 
@@ -90,7 +83,7 @@ export class ClusterPolicy extends WorkspaceConstruct implements IClusterPolicy 
     policyId: string,
     options: WorkspaceConstructProps = {},
   ): IClusterPolicy {
-    return new ClusterPolicyReference(scope, id, POLICY, policyId, options);
+    return new ClusterPolicyReference(scope, id, 'policy', policyId, options);
   }
 
   /** Its name in the workspace, with the development prefix. */
@@ -130,8 +123,7 @@ export class ClusterPolicy extends WorkspaceConstruct implements IClusterPolicy 
   }
 
   policyIdIn(scope: IConstruct): string {
-    if (inSameStack(scope, this)) return this.resource.id;
-    return lookUpByName(scope, this, DataDatabricksClusterPolicy, { name: this.name }).id;
+    return idIn(scope, this, DataDatabricksClusterPolicy, { name: this.name });
   }
 
   /** @hidden */

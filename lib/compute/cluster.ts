@@ -18,9 +18,9 @@ import { lazyBlocks } from '../core/lazy-blocks';
 import { replaceOnRemoval, type StickySettings } from '../core/sticky-settings';
 import type { Transform } from '../core/transform';
 import { AccessList, type Grant } from '../identity/access-list';
-import { ObjectReference, type ObjectKind } from '../identity/object-reference';
+import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
-import { lookUpByName } from '../workspace/lookup';
+import { idIn } from '../workspace/lookup';
 import { addInWorkspace, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { ClusterBase } from './cluster-base';
 import type { ClusterOptions } from './cluster-options';
@@ -77,12 +77,6 @@ const ADMIN_ONLY = [
   'databricks_entitlements',
 ];
 
-const CLUSTER: ObjectKind = {
-  noun: 'cluster',
-  permission: 'CAN RESTART',
-  id: { pattern: /^\w+-\w+-\w+$/, allowed: 'an id such as 0123-456789-abcdefgh' },
-};
-
 /** Unless the driver's type is written, it stays what the node type was. */
 function stickySettings(cluster: Record<string, unknown>): StickySettings {
   const kept = keptUnderPolicy(cluster);
@@ -124,7 +118,7 @@ export class Cluster extends ClusterBase implements ICluster {
     clusterId: string,
     options: WorkspaceConstructProps = {},
   ): ICluster {
-    return new ClusterReference(scope, id, CLUSTER, clusterId, options);
+    return new ClusterReference(scope, id, 'cluster', clusterId, options);
   }
 
   /** Tells it from other compute. */
@@ -199,9 +193,8 @@ export class Cluster extends ClusterBase implements ICluster {
   }
 
   clusterIdIn(scope: IConstruct): string {
-    if (inSameStack(scope, this)) return this.resource.id;
-    this.pinIfAdminDeploys();
-    return lookUpByName(scope, this, DataDatabricksCluster, { clusterName: this.name }).id;
+    if (!inSameStack(scope, this)) this.pinIfAdminDeploys();
+    return idIn(scope, this, DataDatabricksCluster, { clusterName: this.name });
   }
 
   /** @hidden */

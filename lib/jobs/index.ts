@@ -1,7 +1,6 @@
 export type { GitSource } from './git-source';
-export { Job } from './job';
+export { Job, type IJob } from './job';
 export type { JobOptions, JobProps, JobTransforms } from './job-props';
-export type { IJob } from './job-reference';
 export type { Notifications } from './notifications';
 export { jobParameter } from './parameters';
 export type * from './task';

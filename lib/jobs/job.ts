@@ -1,3 +1,4 @@
+import { DataDatabricksJob } from '@cdktf/provider-databricks/lib/data-databricks-job';
 import {
   Job as JobResource,
   jobEnvironmentToTerraform,
@@ -10,7 +11,7 @@ import type { Construct, IConstruct } from 'constructs';
 import { Requirements } from '../compute/compute';
 import { JobCluster } from '../compute/job-cluster';
 import { sortedBy } from '../core/collections';
-import { dependOn, inSameStack } from '../core/dependencies';
+import { dependOn } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { escapeDeep } from '../core/escape';
@@ -18,7 +19,10 @@ import { lazyBlocks } from '../core/lazy-blocks';
 import { quote } from '../core/suggest';
 import { checkKnown, checkName, type NameRule } from '../core/validate';
 import { AccessList, type Grant } from '../identity/access-list';
+import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { idIn } from '../workspace/lookup';
+import type { IWorkspace } from '../workspace/workspace-base';
 import {
   addInWorkspace,
   WorkspaceConstruct,
@@ -27,13 +31,26 @@ import {
 import { JobCompute } from './job-compute';
 import { publishJobLink } from './job-link';
 import type { JobProps } from './job-props';
-import { JOB, JobReference, lookUpJobId, type IJob } from './job-reference';
 import { jobSettings, spelledRunAs } from './job-settings';
 import { JobTasks } from './job-tasks';
 import { checkParameterValue } from './parameters';
 import { guardStickySettings } from './sticky-settings';
 import type { AnyTask, Compute, Task } from './task';
 import { triggersOf, watchedTables } from './triggers';
+
+/** A job, created or referred to. Whatever uses it may start it. */
+export interface IJob extends IConstruct, IUsable {
+  /** The workspace that it is in. */
+  readonly workspace: IWorkspace;
+  /** Its id, for use in the stack that holds `scope`. */
+  jobIdIn(scope: IConstruct): string;
+}
+
+class JobReference extends ObjectReference implements IJob {
+  jobIdIn(): string {
+    return this.objectId;
+  }
+}
 
 const PARAMETER_NAME: NameRule = {
   pattern: /^[\w.-]+$/,
@@ -57,7 +74,7 @@ export class Job extends WorkspaceConstruct implements IJob {
     jobId: string | number,
     options: WorkspaceConstructProps = {},
   ): IJob {
-    return new JobReference(scope, id, JOB, String(jobId), options);
+    return new JobReference(scope, id, 'job', String(jobId), options);
   }
 
   /** Its name in the workspace, with the development prefix. */
@@ -217,7 +234,7 @@ export class Job extends WorkspaceConstruct implements IJob {
 
   /** Its id, for use in the stack that holds `scope`. Another stack finds it by its name. */
   jobIdIn(scope: IConstruct): string {
-    return inSameStack(scope, this) ? this.jobId : lookUpJobId(scope, this);
+    return idIn(scope, this, DataDatabricksJob, { jobName: this.name });
   }
 
   /** @hidden */

@@ -8,12 +8,9 @@ import { ValidationError } from '../core/errors';
 import { quote } from '../core/suggest';
 import { checkChoice, checkName, checkRange, UUID } from '../core/validate';
 import type { Grant } from '../identity/access-list';
-import type { ObjectKind } from '../identity/object-reference';
-import { PIPELINE } from '../lakeflow/pipeline';
-import { WAREHOUSE } from '../sql/warehouse';
+import { needsPermission, OBJECT_KINDS } from '../identity/object-reference';
 import { workspaceIdentity } from '../workspace/identity';
 import type { ComputeOwner } from './job-compute';
-import { JOB } from './job-reference';
 import { RECIPIENT } from './notifications';
 import { checkParameterValue } from './parameters';
 import type { Condition, DashboardTask, DbtTask, ForEach, Task } from './task';
@@ -25,17 +22,14 @@ export interface TaskOwner extends ComputeOwner {
   waitFor(needed: Grant): void;
 }
 
-const KINDS: Readonly<Record<Parameters<TaskTools['idOf']>[0], ObjectKind>> = {
-  warehouse: WAREHOUSE,
-  runJob: JOB,
-  pipelineId: PIPELINE,
-  queryId: { noun: 'query', permission: 'CAN RUN', id: UUID },
-  dashboardId: {
-    noun: 'dashboard',
-    permission: 'CAN RUN',
-    id: { pattern: /^[0-9a-f-]{32,36}$/i, allowed: "the id in the dashboard's link" },
-  },
-};
+/** The kind of object that each prop refers to. */
+const KINDS = {
+  warehouse: 'warehouse',
+  runJob: 'job',
+  pipelineId: 'pipeline',
+  queryId: 'query',
+  dashboardId: 'dashboard',
+} as const;
 const DBT_COMMAND = { pattern: /^dbt\s+\S/, allowed: 'a command that starts with dbt' };
 const MOST_DBT_COMMANDS = 10;
 const NOTEBOOK_ENDING = /\.(py|sql|scala|r|ipynb)$/i;
@@ -80,18 +74,16 @@ export class TaskChecks implements TaskTools {
   idOf(prop: keyof typeof KINDS): string {
     const { job } = this;
     const given = this.task[prop];
-    const { noun, permission, id: rule } = KINDS[prop];
+    const kind = KINDS[prop];
     if (typeof given !== 'object') {
-      const id = checkName(job, `${this.at}.${prop}`, String(given), rule);
+      const id = checkName(job, `${this.at}.${prop}`, String(given), OBJECT_KINDS[kind]);
       if (job.runAs && prop === 'warehouse') job.runAs.requireEntitlement('sql', job);
-      if (job.runAs && !Token.isUnresolved(id)) {
-        warn(job, `${job.runAs.displayName} needs ${permission} on the ${noun} ${id}.`);
-      }
+      if (job.runAs && !Token.isUnresolved(id)) warn(job, needsPermission(job.runAs, kind, id));
       return id;
     }
     if (given === (job as IConstruct)) this.refuse(prop, 'a job cannot run itself. Name another.');
     if (workspaceIdentity(given.workspace) !== workspaceIdentity(job.workspace)) {
-      this.refuse(prop, `${given.node.path} is in another workspace. Use a ${noun} of the job's.`);
+      this.refuse(prop, `${given.node.path} is in another workspace. Use a ${kind} of the job's.`);
     }
     job.use(given);
     if ('jobIdIn' in given) return given.jobIdIn(job);

@@ -8,7 +8,7 @@ import type { Duration } from '../core/duration';
 import type { Transform } from '../core/transform';
 import type { ILakeflowPipeline } from '../lakeflow/pipeline';
 import type { ISqlWarehouse } from '../sql/warehouse';
-import type { IJob } from './job-reference';
+import type { IJob } from './job';
 import type { Notifications } from './notifications';
 
 /** Where a task runs. */

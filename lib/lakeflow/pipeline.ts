@@ -7,14 +7,14 @@ import { dependOn, inSameStack } from '../core/dependencies';
 import { Deployment, removalPolicyOf } from '../core/deployment';
 import { guardData } from '../core/removal-policy';
 import { keepGuard } from '../core/retention';
-import { UUID } from '../core/validate';
 import { AccessList, type Grant } from '../identity/access-list';
-import { ObjectReference, type ObjectKind } from '../identity/object-reference';
+import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
-import { lookUpByName } from '../workspace/lookup';
+import { lookupFrom } from '../workspace/lookup';
 import type { IWorkspace } from '../workspace/workspace-base';
 import {
   addInWorkspace,
+  addResourceIn,
   WorkspaceConstruct,
   type WorkspaceConstructProps,
 } from '../workspace/workspace-construct';
@@ -28,8 +28,6 @@ export interface ILakeflowPipeline extends IConstruct, IUsable {
   /** Its id, for use in the stack that holds `scope`. */
   pipelineIdIn(scope: IConstruct): string;
 }
-
-export const PIPELINE: ObjectKind = { noun: 'pipeline', permission: 'CAN RUN', id: UUID };
 
 const CREATE_TABLES = ['USE_SCHEMA', 'CREATE_TABLE', 'CREATE_MATERIALIZED_VIEW'];
 
@@ -55,7 +53,7 @@ export class LakeflowPipeline extends WorkspaceConstruct implements ILakeflowPip
     pipelineId: string,
     options: WorkspaceConstructProps = {},
   ): ILakeflowPipeline {
-    return new PipelineReference(scope, id, PIPELINE, pipelineId, options);
+    return new PipelineReference(scope, id, 'pipeline', pipelineId, options);
   }
 
   /** Its name in the workspace, with the development prefix. */
@@ -112,7 +110,11 @@ export class LakeflowPipeline extends WorkspaceConstruct implements ILakeflowPip
   /** Its id, for use in the stack that holds `scope`. Another stack finds it by its name. */
   pipelineIdIn(scope: IConstruct): string {
     if (inSameStack(scope, this)) return this.resource.id;
-    const { ids } = lookUpByName(scope, this, DataDatabricksPipelines, { pipelineName: this.name });
+    const { ids } = lookupFrom(scope, this, (stack, id) =>
+      addResourceIn(this.workspace, DataDatabricksPipelines, stack, id, {
+        pipelineName: this.name,
+      }),
+    );
     return Token.asString(Fn.one(ids));
   }
 

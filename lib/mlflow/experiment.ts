@@ -10,7 +10,7 @@ import { Deployment } from '../core/deployment';
 import { pathInStack, slug } from '../core/names';
 import type { Transform } from '../core/transform';
 import { AccessList, allOf, type Grant } from '../identity/access-list';
-import { ObjectReference, type ObjectKind } from '../identity/object-reference';
+import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
 import { deploymentFolder, ensureFolder, parentFolder } from '../workspace/folder';
 import { checkWorkspacePath } from '../workspace/paths';
@@ -51,12 +51,6 @@ export interface ExperimentProps extends WorkspaceConstructProps {
   };
 }
 
-const EXPERIMENT: ObjectKind = {
-  noun: 'experiment',
-  permission: 'CAN EDIT',
-  id: { pattern: /^\w+$/, allowed: "the id that the experiment's page shows" },
-};
-
 class ExperimentReference extends ObjectReference implements IExperiment {
   readonly experimentId = this.objectId;
   readonly path = undefined;
@@ -76,7 +70,7 @@ export class Experiment extends WorkspaceConstruct implements IExperiment {
     experimentId: string,
     options: WorkspaceConstructProps = {},
   ): IExperiment {
-    return new ExperimentReference(scope, id, EXPERIMENT, experimentId, options);
+    return new ExperimentReference(scope, id, 'experiment', experimentId, options);
   }
 
   readonly experimentId: string;

@@ -4,16 +4,15 @@ import { SqlEndpoint, type SqlEndpointConfig } from '@cdktf/provider-databricks/
 import type { ITerraformDependable } from 'cdktf';
 import type { Construct, IConstruct } from 'constructs';
 import { sortedBy } from '../core/collections';
-import { inSameStack } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import type { Duration } from '../core/duration';
 import { blame, ValidationError } from '../core/errors';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkKnown, checkName, checkRange } from '../core/validate';
 import { AccessList, type Grant } from '../identity/access-list';
-import { ObjectReference, type ObjectKind } from '../identity/object-reference';
+import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
-import { lookUpByName } from '../workspace/lookup';
+import { idIn } from '../workspace/lookup';
 import type { IWorkspace } from '../workspace/workspace-base';
 import {
   addInWorkspace,
@@ -72,23 +71,12 @@ export interface SqlWarehouseProps extends WorkspaceConstructProps {
   };
 }
 
-export const WAREHOUSE: ObjectKind = {
-  noun: 'warehouse',
-  permission: 'CAN USE',
-  id: { pattern: /^[0-9a-z]+$/i, allowed: "the id that the warehouse's page shows" },
-};
 const NAME = { pattern: /^.{1,99}$/, allowed: '1 to 99 characters' };
 const MOST_CLUSTERS = 30;
 
 class SqlWarehouseReference extends ObjectReference implements ISqlWarehouse {
   warehouseIdIn(): string {
     return this.objectId;
-  }
-
-  /** @hidden */
-  override prepareFor(consumer: IConstruct, identity?: IPrincipal): ITerraformDependable[] {
-    identity?.requireEntitlement('sql', consumer);
-    return super.prepareFor(consumer, identity);
   }
 }
 
@@ -107,7 +95,7 @@ export class SqlWarehouse extends WorkspaceConstruct implements ISqlWarehouse {
     warehouseId: string,
     options: WorkspaceConstructProps = {},
   ): ISqlWarehouse {
-    return new SqlWarehouseReference(scope, id, WAREHOUSE, warehouseId, options);
+    return new SqlWarehouseReference(scope, id, 'warehouse', warehouseId, options);
   }
 
   /** Its name in the workspace, with the development prefix. */
@@ -168,8 +156,7 @@ export class SqlWarehouse extends WorkspaceConstruct implements ISqlWarehouse {
 
   /** Its id, for use in the stack that holds `scope`. Another stack finds it by its name. */
   warehouseIdIn(scope: IConstruct): string {
-    if (inSameStack(scope, this)) return this.resource.id;
-    return lookUpByName(scope, this, DataDatabricksSqlWarehouse, { name: this.name }).id;
+    return idIn(scope, this, DataDatabricksSqlWarehouse, { name: this.name });
   }
 
   /** @hidden */

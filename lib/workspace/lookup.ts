@@ -1,7 +1,7 @@
-import type { TerraformMetaArguments, TerraformResource } from 'cdktf';
+import type { TerraformDataSource, TerraformMetaArguments, TerraformResource } from 'cdktf';
 import type { Construct, IConstruct } from 'constructs';
-import { localDependencies, stackSingleton } from '../core/dependencies';
-import type { Binding } from '../core/resource-config';
+import { inSameStack, localDependencies, stackSingleton } from '../core/dependencies';
+import type { Binding, ResourceValues } from '../core/resource-config';
 import type { IWorkspace } from './workspace-base';
 import { addResourceIn } from './workspace-construct';
 
@@ -18,14 +18,15 @@ export function lookupFrom<T extends IConstruct>(
   return stackSingleton(scope, `Lookup-${owner.node.path}`, create);
 }
 
-/** {@link lookupFrom} for an object that one data source finds, given its name in `config`. */
-export function lookUpByName<Source extends IConstruct, T extends TerraformMetaArguments>(
+/** The id of `owner`'s resource. Another stack gets it from a data source, by the name in `config`. */
+export function idIn<T extends TerraformMetaArguments>(
   scope: IConstruct,
   owner: IConstruct & { readonly resource: TerraformResource; readonly workspace: IWorkspace },
-  Type: Binding<Source, T>,
+  Type: Binding<TerraformDataSource & { readonly id: string }, T>,
   config: NoInfer<T>,
-): Source {
+): string {
+  if (inSameStack(scope, owner)) return owner.resource.getStringAttribute('id');
   return lookupFrom(scope, owner, (stack, id) =>
-    addResourceIn<Source, T>(owner.workspace, Type, stack, id, config),
-  );
+    addResourceIn(owner.workspace, Type, stack, id, config as ResourceValues<T>),
+  ).id;
 }

@@ -4,7 +4,6 @@ import type {
   JobJobCluster,
   JobTask,
 } from '@cdktf/provider-databricks/lib/job';
-import type { IConstruct } from 'constructs';
 import {
   classicLibrary,
   fileOf,
@@ -19,21 +18,14 @@ import { escapeDeep } from '../core/escape';
 import { shortHash } from '../core/hash';
 import { slug } from '../core/names';
 import { applyTransform } from '../core/transform';
-import type { IPrincipal, IUsable } from '../identity/principal';
 import { workspaceIdentity } from '../workspace/identity';
-import type { IWorkspace } from '../workspace/workspace-base';
+import type { Job } from './job';
 import type { AnyTask, Compute } from './task';
 import { taskTypeOf } from './task-types';
 
 const MOST_CLUSTERS = 100;
 const MOST_ENVIRONMENTS = 10;
 const FIRST_WITH_JARS = 4;
-
-export interface ComputeOwner extends IConstruct {
-  readonly workspace: IWorkspace;
-  readonly runAs: IPrincipal | undefined;
-  use(requirement: IUsable): void;
-}
 
 /** Serverless installs libraries for each environment, so tasks with the same ones share one. */
 interface Environment {
@@ -57,7 +49,7 @@ export class JobCompute {
   private readonly environments = new Map<string, Environment>();
   private readonly listeners: ((compute: Compute) => void)[] = [];
 
-  constructor(private readonly job: ComputeOwner) {}
+  constructor(private readonly job: Job) {}
 
   listen(listener: (compute: Compute) => void): void {
     this.listeners.push(listener);

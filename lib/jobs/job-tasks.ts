@@ -6,14 +6,14 @@ import { escapeDeep } from '../core/escape';
 import { quote, suggest } from '../core/suggest';
 import { applyTransform } from '../core/transform';
 import { checkKnown, checkName, type NameRule } from '../core/validate';
+import type { Job } from './job';
 import type { JobCompute } from './job-compute';
 import type { JobProps } from './job-props';
 import { nestingProblems } from './nesting';
 import { parameterProblems, strayInputs, valueSources } from './parameters';
-import type { AnyTask, Compute, Task } from './task';
-import { librariesOf, taskConfig } from './task-config';
+import type { AnyTask, Task } from './task';
+import { librariesOf, TaskConfig } from './task-config';
 import { MOST_TASKS, orderTasks, tasksBefore, type TaskGroups, type TaskOrder } from './task-graph';
-import type { TaskOwner } from './task-tools';
 import { needsCompute } from './task-types';
 
 const TASK_KEY: NameRule = {
@@ -24,11 +24,6 @@ const TASK_KEY: NameRule = {
 const TASKS_PER_PAGE = 100;
 const NOT_REPEATED = ['condition', 'forEach', 'dependsOn', 'before', 'runIf'] as const;
 
-interface Owner extends TaskOwner {
-  readonly compute: Compute;
-  readonly parameters: ReadonlyMap<string, string>;
-}
-
 /** The tasks of one job. */
 export class JobTasks {
   private readonly byKey = new Map<string, Task>();
@@ -38,7 +33,7 @@ export class JobTasks {
   private readonly setupKeys: string[] = [];
 
   constructor(
-    private readonly job: Owner,
+    private readonly job: Job,
     private readonly props: JobProps,
     private readonly computes: JobCompute,
     private readonly groups: TaskGroups,
@@ -117,7 +112,7 @@ export class JobTasks {
         `there is a task ${quote(task.key)} already. Choose another key.`,
       );
     }
-    const config = taskConfig(job, this.props, at, task);
+    const config = new TaskConfig(job, this.props, at, task).render();
     this.keys.add(task.key);
     const { forEachTask } = config;
     if (forEachTask) {

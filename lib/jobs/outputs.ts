@@ -1,5 +1,7 @@
 // The Terraform output of each job, which the command line reads. This file loads no bindings.
 // A deployed stack may be older than the command that reads it, so only add to the value.
+import { addressIn } from '../output/expressions';
+import { objectAt, type Block } from '../output/json';
 
 export const JOB_OUTPUT_PREFIX = 'lakehouse_job_';
 
@@ -11,12 +13,7 @@ export interface JobOutput {
 }
 
 /** The name of each job's output in one `cdk.tf.json`, by the address of its `databricks_job`. */
-export function jobOutputNames(json: Readonly<Record<string, unknown>>): Map<string, string> {
-  const outputs = (json.output ?? {}) as Record<string, { value?: Partial<JobOutput> }>;
-  return new Map(
-    Object.entries(outputs).flatMap(([name, { value }]) => {
-      const address = /^\$\{(databricks_job\.[^.]+)\.id\}$/.exec(String(value?.id))?.[1];
-      return name.startsWith(JOB_OUTPUT_PREFIX) && address ? [[address, name] as const] : [];
-    }),
-  );
+export function jobOutputNames(json: Block): Map<string | undefined, string> {
+  const names = Object.keys(objectAt(json.output)).filter((it) => it.startsWith(JOB_OUTPUT_PREFIX));
+  return new Map(names.map((name) => [addressIn(objectAt(json.output, name, 'value').id), name]));
 }

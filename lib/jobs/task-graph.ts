@@ -1,4 +1,4 @@
-import { sortedBy } from '../core/collections';
+import { reachable, sortedBy } from '../core/collections';
 import { LakehouseError } from '../core/errors';
 import { quote, suggest } from '../core/suggest';
 import type { TaskDependency } from './task';
@@ -126,7 +126,5 @@ export function orderTasks(tasks: Tasks, groups: TaskGroups, setup: readonly str
 /** The keys of all tasks that have ended when `key` starts. */
 export function tasksBefore({ waits }: TaskOrder, key: string): Set<string> {
   const direct = (of: string): string[] => (waits.get(of) ?? []).map(({ taskKey }) => taskKey);
-  const earlier = new Set(direct(key));
-  for (const each of earlier) for (const next of direct(each)) earlier.add(next);
-  return earlier;
+  return reachable(direct(key), direct);
 }

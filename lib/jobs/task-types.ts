@@ -1,30 +1,8 @@
 // The one table of task types. It loads no bindings, so that the command line can read it too.
 import type { JobTask } from '@cdktf/provider-databricks/lib/job';
-import type { IFile } from '../compute/library';
 import { unlessEmpty } from '../core/collections';
-import type {
-  AnyTask,
-  Condition,
-  DashboardTask,
-  DbtTask,
-  ForEach,
-  RunIf,
-  SqlTaskOptions,
-  Task,
-  TaskProp,
-} from './task';
-
-/** What a task's block is made with. Each method checks its value, and brings its grants. */
-export interface TaskTools {
-  /** The path of some code, and whether it is in the workspace or in the job's repository. */
-  code(prop: string, file: IFile | string): { path: string; source: string };
-  /** The id of what a prop refers to. */
-  idOf(prop: 'warehouse' | 'runJob' | 'pipelineId' | 'dashboardId' | 'queryId'): string;
-  condition(condition: Condition): JobTask['conditionTask'];
-  forEach(forEach: ForEach): JobTask['forEachTask'];
-  dbt(task: DbtTask): JobTask['dbtTask'];
-  subscription(task: DashboardTask): NonNullable<JobTask['dashboardTask']>['subscription'];
-}
+import type { AnyTask, RunIf, SqlTaskOptions, Task, TaskProp } from './task';
+import type { TaskConfig } from './task-config';
 
 export interface TaskType<T = never> {
   /** What messages call it, before "task". */
@@ -37,7 +15,7 @@ export interface TaskType<T = never> {
   readonly takes: readonly TaskProp<T>[];
   /** The form of its `parameters`, if it has any. */
   readonly parameters?: 'list' | 'map' | 'either';
-  render(task: T, tools: TaskTools): Partial<JobTask>;
+  render(task: T, config: TaskConfig): Partial<JobTask>;
 }
 
 const WORK = ['retries', 'retryInterval', 'timeout', 'notifications'] as const;
@@ -45,9 +23,9 @@ const CODE = [...WORK, 'compute', 'libraries'] as const;
 
 const listOf = (values: readonly string[] = []): string[] | undefined => unlessEmpty([...values]);
 
-function sqlTask(task: SqlTaskOptions, tools: TaskTools, what: object): Partial<JobTask> {
+function sqlTask(task: SqlTaskOptions, config: TaskConfig, what: object): Partial<JobTask> {
   const parameters = unlessEmpty(task.parameters);
-  return { sqlTask: { warehouseId: tools.idOf('warehouse'), parameters, ...what } };
+  return { sqlTask: { warehouseId: config.idOf('warehouse'), parameters, ...what } };
 }
 
 /** The prop that says what a task runs, and so names its type. */
@@ -73,10 +51,10 @@ export const TASK_TYPES: {
     subject: ['notebook_task', 'notebook_path'],
     takes: [...CODE, 'warehouse'],
     parameters: 'map',
-    render(task, tools) {
-      const { path: notebookPath, source } = tools.code('notebook', task.notebook);
+    render(task, config) {
+      const { path: notebookPath, source } = config.code('notebook', task.notebook);
       const baseParameters = unlessEmpty(task.parameters);
-      const warehouseId = task.warehouse === undefined ? undefined : tools.idOf('warehouse');
+      const warehouseId = task.warehouse === undefined ? undefined : config.idOf('warehouse');
       return { notebookTask: { notebookPath, source, baseParameters, warehouseId } };
     },
   },
@@ -85,8 +63,8 @@ export const TASK_TYPES: {
     subject: ['spark_python_task', 'python_file'],
     takes: CODE,
     parameters: 'list',
-    render(task, tools) {
-      const { path: pythonFile, source } = tools.code('pythonFile', task.pythonFile);
+    render(task, config) {
+      const { path: pythonFile, source } = config.code('pythonFile', task.pythonFile);
       return { sparkPythonTask: { pythonFile, source, parameters: listOf(task.parameters) } };
     },
   },
@@ -116,7 +94,7 @@ export const TASK_TYPES: {
     noun: 'dbt',
     subject: ['dbt_task', 'commands'],
     takes: [...CODE, 'warehouse'],
-    render: (task, tools) => ({ dbtTask: tools.dbt(task) }),
+    render: (task, config) => ({ dbtTask: config.dbt(task) }),
   },
   sqlFile: {
     noun: 'SQL',
@@ -124,7 +102,7 @@ export const TASK_TYPES: {
     needs: ['warehouse'],
     takes: WORK,
     parameters: 'map',
-    render: (task, tools) => sqlTask(task, tools, { file: tools.code('sqlFile', task.sqlFile) }),
+    render: (task, config) => sqlTask(task, config, { file: config.code('sqlFile', task.sqlFile) }),
   },
   queryId: {
     noun: 'SQL query',
@@ -132,17 +110,17 @@ export const TASK_TYPES: {
     needs: ['warehouse'],
     takes: WORK,
     parameters: 'map',
-    render: (task, tools) => sqlTask(task, tools, { query: { queryId: tools.idOf('queryId') } }),
+    render: (task, config) => sqlTask(task, config, { query: { queryId: config.idOf('queryId') } }),
   },
   dashboardId: {
     noun: 'dashboard',
     subject: ['dashboard_task', 'dashboard_id'],
     takes: [...WORK, 'warehouse', 'subscribers', 'subject'],
-    render: (task, tools) => ({
+    render: (task, config) => ({
       dashboardTask: {
-        dashboardId: tools.idOf('dashboardId'),
-        warehouseId: task.warehouse === undefined ? undefined : tools.idOf('warehouse'),
-        subscription: tools.subscription(task),
+        dashboardId: config.idOf('dashboardId'),
+        warehouseId: task.warehouse === undefined ? undefined : config.idOf('warehouse'),
+        subscription: config.subscription(task),
       },
     }),
   },
@@ -150,8 +128,8 @@ export const TASK_TYPES: {
     noun: 'pipeline',
     subject: ['pipeline_task', 'pipeline_id'],
     takes: [...WORK, 'fullRefresh'],
-    render: ({ fullRefresh }, tools) => ({
-      pipelineTask: { pipelineId: tools.idOf('pipelineId'), fullRefresh },
+    render: ({ fullRefresh }, config) => ({
+      pipelineTask: { pipelineId: config.idOf('pipelineId'), fullRefresh },
     }),
   },
   runJob: {
@@ -159,8 +137,8 @@ export const TASK_TYPES: {
     subject: ['run_job_task', 'job_id'],
     takes: WORK,
     parameters: 'map',
-    render({ parameters }, tools) {
-      const id = tools.idOf('runJob');
+    render({ parameters }, config) {
+      const id = config.idOf('runJob');
       // Terraform reads text as a number, and text keeps every digit of a long id.
       const jobId = Number.isSafeInteger(Number(id)) ? Number(id) : (id as unknown as number);
       return { runJobTask: { jobId, jobParameters: unlessEmpty(parameters) } };
@@ -170,13 +148,13 @@ export const TASK_TYPES: {
     noun: 'condition',
     subject: ['condition_task', 'left'],
     takes: [],
-    render: ({ condition }, tools) => ({ conditionTask: tools.condition(condition) }),
+    render: ({ condition }, config) => ({ conditionTask: config.condition(condition) }),
   },
   forEach: {
     noun: 'for-each',
     subject: ['for_each_task', 'inputs'],
     takes: [],
-    render: ({ forEach }, tools) => ({ forEachTask: tools.forEach(forEach) }),
+    render: ({ forEach }, config) => ({ forEachTask: config.forEach(forEach) }),
   },
 };
 

@@ -1,8 +1,8 @@
 // The settings of a job that the provider cannot take away.
 import type { Job as JobResource } from '@cdktf/provider-databricks/lib/job';
-import { DefaultTokenResolver, StringConcat, Tokenization } from 'cdktf';
 import type { Construct } from 'constructs';
 import { keptUnderPolicy } from '../compute/nodes';
+import { resolveIn } from '../core/resolve';
 import { replaceOnRemoval } from '../core/sticky-settings';
 import { NO_BLANK_ADDRESS } from './blank-address';
 
@@ -14,12 +14,8 @@ interface ClusterBlock {
 /** Makes a deploy replace the job, or stop, where an update would leave a removed setting behind. */
 export function guardStickySettings(job: Construct, resource: JobResource): void {
   replaceOnRemoval(job, resource, ({ run_as: runAs, job_cluster: clusters }) => {
-    const resolver = new DefaultTokenResolver(new StringConcat());
-    const blocks: unknown = Tokenization.resolve(clusters, {
-      scope: resource.cdktfStack,
-      resolver,
-    });
-    const ofClusters = ([blocks ?? []].flat() as ClusterBlock[]).flatMap((it) =>
+    const blocks = [resolveIn(job, clusters) ?? []].flat() as ClusterBlock[];
+    const ofClusters = blocks.flatMap((it) =>
       Object.entries(keptUnderPolicy(it.new_cluster ?? {})).map(([name, isSet]) => [
         `${name} of ${it.job_cluster_key}`,
         isSet,

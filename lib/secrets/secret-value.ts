@@ -1,13 +1,7 @@
-import {
-  DefaultTokenResolver,
-  StringConcat,
-  TerraformStack,
-  TerraformVariable,
-  Token,
-  Tokenization,
-} from 'cdktf';
+import { TerraformStack, TerraformVariable, Token } from 'cdktf';
 import type { IConstruct } from 'constructs';
 import { ValidationError } from '../core/errors';
+import { resolveIn } from '../core/resolve';
 
 const FIX =
   "Pass a sensitive variable, such as new TerraformVariable(stack, 'token', { sensitive: true }).stringValue, and set it through TF_VAR_token.";
@@ -46,10 +40,7 @@ export function checkSecretValue(scope: IConstruct, prop: string, value: string)
   }
   scope.node.addValidation({
     validate: () => {
-      const stack = TerraformStack.of(scope);
-      const resolver = new DefaultTokenResolver(new StringConcat());
-      const expression: unknown = Tokenization.resolve(value, { scope: stack, resolver });
-      const problem = problemWith(String(expression), stack);
+      const problem = problemWith(String(resolveIn(scope, value)), TerraformStack.of(scope));
       return problem ? [`${prop}: ${problem}`] : [];
     },
   });

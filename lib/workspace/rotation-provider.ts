@@ -1,14 +1,8 @@
-import {
-  DefaultTokenResolver,
-  Lazy,
-  StringConcat,
-  TerraformElement,
-  TerraformResource,
-  Tokenization,
-} from 'cdktf';
+import { Lazy, TerraformElement, TerraformResource } from 'cdktf';
 import type { Construct, IConstruct } from 'constructs';
 import { sortedUnique } from '../core/collections';
 import { addressOf, stackSingleton } from '../core/dependencies';
+import { resolveIn } from '../core/resolve';
 import type { IWorkspace } from './workspace-base';
 
 type Settings = Record<string, unknown>;
@@ -63,12 +57,10 @@ export class RotationProvider extends TerraformElement {
 
   /** The resources behind `values` that are made anew before the old one is deleted. */
   private credentialsIn(values: readonly string[]): string[] {
-    const stack = this.cdktfStack;
-    const resolver = new DefaultTokenResolver(new StringConcat());
-    const text = values.map((it) => String(Tokenization.resolve(it, { scope: stack, resolver })));
+    const text = values.map((it) => String(resolveIn(this, it)));
     const named = new Set(text.join(' ').match(/[a-z]+_\w+\.[\w-]+/g));
     if (named.size === 0) return [];
-    const rotated = stack.node
+    const rotated = this.cdktfStack.node
       .findAll()
       .filter(TerraformResource.isTerraformResource)
       .filter(({ lifecycle }) => lifecycle?.createBeforeDestroy);

@@ -6,7 +6,12 @@ import { stableKey } from '../core/names';
 import type { RemovalPolicy } from '../core/removal-policy';
 import { checkName } from '../core/validate';
 import type { Grant } from '../identity/access-list';
-import { isSystemGroup, type IPrincipal, type IUsable } from '../identity/principal';
+import {
+  accountDeployers,
+  isSystemGroup,
+  type IPrincipal,
+  type IUsable,
+} from '../identity/principal';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { GrantLedger } from './grant-ledger';
@@ -177,7 +182,7 @@ export abstract class SecurableBase extends WorkspaceConstruct implements ISecur
     const ledger = GrantLedger.of(this.workspace);
     ledger.register(this);
     const { resource, parent, workspace } = this;
-    const deployers = workspace.deployers.filter((deployer) => !isSystemGroup(deployer));
+    const deployers = accountDeployers(workspace);
     const grantDeployers = (securable: ISecurable): ITerraformDependable[] => {
       const privileges = PRIVILEGES[securable.securableType].deploy;
       return deployers.flatMap((principal) =>

@@ -4,20 +4,15 @@ import type { Entitlement } from '../workspace/principal';
 
 export type { Entitlement };
 
-export const ENTITLEMENT_LABELS: Readonly<Record<Entitlement, string>> = {
-  sql: 'Databricks SQL access',
-  createClusters: 'Allow unrestricted cluster creation',
-  createPools: 'Allow pool creation',
-};
-
-export const ENTITLEMENT_ATTRIBUTES = {
-  sql: 'databricksSqlAccess',
-  createClusters: 'allowClusterCreate',
-  createPools: 'allowInstancePoolCreate',
-} as const;
+/** Each entitlement's attribute in a resource, and its label in the workspace's settings. */
+export const ENTITLEMENTS = {
+  sql: { attribute: 'databricksSqlAccess', label: 'Databricks SQL access' },
+  createClusters: { attribute: 'allowClusterCreate', label: 'Allow unrestricted cluster creation' },
+  createPools: { attribute: 'allowInstancePoolCreate', label: 'Allow pool creation' },
+} as const satisfies Record<Entitlement, object>;
 
 type EntitlementConfig = Partial<
-  Record<'workspaceAccess' | (typeof ENTITLEMENT_ATTRIBUTES)[Entitlement], boolean>
+  Record<'workspaceAccess' | (typeof ENTITLEMENTS)[Entitlement]['attribute'], boolean>
 >;
 
 /** The resource attributes for `entitlements`. The `users` group no longer hands any down. */
@@ -25,10 +20,10 @@ export function entitlementConfig(
   scope: IConstruct,
   entitlements: readonly Entitlement[] = [],
 ): EntitlementConfig {
-  const choices = Object.keys(ENTITLEMENT_ATTRIBUTES) as Entitlement[];
+  const choices = Object.keys(ENTITLEMENTS) as Entitlement[];
   const config: EntitlementConfig = { workspaceAccess: true };
   for (const entitlement of entitlements) {
-    config[ENTITLEMENT_ATTRIBUTES[checkChoice(scope, 'entitlements', entitlement, choices)]] = true;
+    config[ENTITLEMENTS[checkChoice(scope, 'entitlements', entitlement, choices)].attribute] = true;
   }
   return config;
 }

@@ -8,7 +8,7 @@ import { addResource } from '../core/resource-config';
 import type { Transform } from '../core/transform';
 import { includes, type WorkspaceRights } from '../workspace/principal';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
-import { ENTITLEMENT_ATTRIBUTES, type Entitlement } from './entitlements';
+import { ENTITLEMENTS, type Entitlement } from './entitlements';
 import { isSystemGroup, principalName, PrincipalReference, type IPrincipal } from './principal';
 import { lookUpPrincipalId } from './principal-id';
 import { ServicePrincipal } from './service-principal';
@@ -103,7 +103,7 @@ export class Group extends WorkspaceConstruct implements IPrincipal {
 
   /** @hidden */
   requireEntitlement(entitlement: Entitlement): void {
-    this.assignment.entitlements[ENTITLEMENT_ATTRIBUTES[entitlement]] = true;
+    this.assignment.entitlements[ENTITLEMENTS[entitlement].attribute] = true;
   }
 
   /** @hidden */

@@ -1,6 +1,6 @@
 import { ValidationError } from '../core/errors';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { isSystemGroup } from './principal';
+import { accountDeployers, isSystemGroup } from './principal';
 import type { WorkspaceMember } from '../workspace/principal';
 
 /** Who gets into a new workspace: each deployer once, as an admin, and then its members. */
@@ -8,8 +8,7 @@ export function membersOf(
   workspace: IWorkspace,
   members: readonly WorkspaceMember[] = [],
 ): { deployers: WorkspaceMember[]; others: readonly WorkspaceMember[] } {
-  const admins = workspace.deployers.filter((deployer) => !isSystemGroup(deployer));
-  const known = new Map(admins.map((principal) => [principal.key, principal]));
+  const known = new Map(accountDeployers(workspace).map((principal) => [principal.key, principal]));
   const deployers = [...known.values()].map((principal) => ({ principal, admin: true }));
   for (const { principal } of members) {
     if (isSystemGroup(principal) || known.has(principal.key)) {

@@ -6,7 +6,7 @@ import { lowerCase, stableKey } from '../core/names';
 import { checkName, type NameRule } from '../core/validate';
 import type { IPrincipal, PrincipalKind } from '../workspace/principal';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { ENTITLEMENT_LABELS, type Entitlement } from './entitlements';
+import { ENTITLEMENTS, type Entitlement } from './entitlements';
 
 export { NAME_ATTRIBUTES } from '../workspace/principal';
 export type { IPrincipal, PrincipalKind };
@@ -23,6 +23,11 @@ export interface IUsable {
 /** Whether it is one of the workspace's own groups, which Unity Catalog does not know. */
 export function isSystemGroup(principal: IPrincipal): boolean {
   return principal.key === 'group-users' || principal.key === 'group-admins';
+}
+
+/** The deployers that the account knows, which the workspace's own groups are not among. */
+export function accountDeployers({ deployers }: IWorkspace): IPrincipal[] {
+  return deployers.filter((deployer) => !isSystemGroup(deployer));
 }
 
 /** Tells principals apart in a whole app, where a key made from a construct's path may repeat. */
@@ -84,7 +89,7 @@ export class PrincipalReference extends Construct implements IPrincipal {
   requireEntitlement(entitlement: Entitlement, consumer: IConstruct): void {
     inform(
       consumer,
-      `${this.displayName} needs the entitlement "${ENTITLEMENT_LABELS[entitlement]}".`,
+      `${this.displayName} needs the entitlement "${ENTITLEMENTS[entitlement].label}".`,
     );
   }
 

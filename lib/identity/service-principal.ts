@@ -29,8 +29,8 @@ import { claimAccess } from '../workspace/sole-owner';
 import { addInWorkspace, WorkspaceConstruct } from '../workspace/workspace-construct';
 import type { WorkspaceConstructProps } from '../workspace/workspace-construct';
 import type { ISecretStore, IStoredSecret } from './credential-store';
-import { ENTITLEMENT_ATTRIBUTES, entitlementConfig, type Entitlement } from './entitlements';
-import { isSystemGroup, principalName, PrincipalReference, type IPrincipal } from './principal';
+import { ENTITLEMENTS, entitlementConfig, type Entitlement } from './entitlements';
+import { accountDeployers, principalName, PrincipalReference, type IPrincipal } from './principal';
 import { findPrincipal } from './principal-lookup';
 import { planRotation } from './rotation';
 
@@ -175,7 +175,7 @@ export class ServicePrincipal extends WorkspaceConstruct implements IPrincipal {
 
   /** @hidden */
   requireEntitlement(entitlement: Entitlement): void {
-    this.resource[ENTITLEMENT_ATTRIBUTES[entitlement]] = true;
+    this.resource[ENTITLEMENTS[entitlement].attribute] = true;
   }
 
   /** @hidden */
@@ -246,16 +246,13 @@ export class ServicePrincipal extends WorkspaceConstruct implements IPrincipal {
       resource: this.resource,
       key: `application-${applicationId.toLowerCase()}`,
       what: `the application ${applicationId} access to the workspace`,
-      created: false,
-      inMetastore: false,
     });
   }
 
   /** A rule set replaces all rules, so without the full list of deployers there is none. */
   private addRuleSet(): AccessControlRuleSet | undefined {
     const { accountId } = this.workspace;
-    // The account, which holds the rules, does not know the workspace's own groups.
-    const deployers = this.workspace.deployers.filter((deployer) => !isSystemGroup(deployer));
+    const deployers = accountDeployers(this.workspace);
     if (accountId === undefined || deployers.length === 0) return undefined;
     const principals = sortedBy(deployers, ({ key }) => key).map(
       (deployer) => `${ACL_PREFIXES[deployer.kind]}/${deployer.nameIn(this)}`,

@@ -76,8 +76,6 @@ export class WorkspaceAssignment extends WorkspaceConstruct {
       along: [this.entitlements],
       key: `workspace-${identityOf(principal, this.workspace)}`,
       what: `${principal.displayName} access to the workspace`,
-      created: false,
-      inMetastore: false,
     });
   }
 }

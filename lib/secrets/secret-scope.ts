@@ -5,8 +5,7 @@ import {
   type SecretScopeConfig,
 } from '@cdktf/provider-databricks/lib/secret-scope';
 import { Token, type ITerraformDependable, type TerraformResource } from 'cdktf';
-import type { Construct } from 'constructs';
-import { type IConstruct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
 import { getOrCreate } from '../core/collections';
 import { stackScope } from '../core/dependencies';
@@ -17,7 +16,7 @@ import { forgetChild } from '../core/retention';
 import type { Transform } from '../core/transform';
 import { checkName, type NameRule } from '../core/validate';
 import type { Grant } from '../identity/access-list';
-import { identityOf, isSystemGroup, type IPrincipal, type IUsable } from '../identity/principal';
+import { accountDeployers, identityOf, type IPrincipal, type IUsable } from '../identity/principal';
 import { workspaceTable } from '../workspace/identity';
 import { RotationProvider } from '../workspace/rotation-provider';
 import { claimAccess, noteMovable } from '../workspace/sole-owner';
@@ -208,8 +207,7 @@ export abstract class SecretScopeBase extends WorkspaceConstruct implements ISec
 
   /** Ends the constructor of a created scope. Even a plan takes `MANAGE`, to read the ACLs. */
   protected grantDeployers(): void {
-    const deployers = this.workspace.deployers.filter((deployer) => !isSystemGroup(deployer));
-    this.deployerAcls.push(...deployers.map((deployer) => this.aclFor(deployer)));
+    this.deployerAcls.push(...accountDeployers(this.workspace).map((it) => this.aclFor(it)));
   }
 
   /** The resource's id is the name; through it, a replaced scope gets its contents again. */
@@ -233,10 +231,7 @@ export abstract class SecretScopeBase extends WorkspaceConstruct implements ISec
     const acl = getOrCreate(aclsIn(workspace), key, () => {
       const created = this.resource !== undefined;
       // A deployer with less would lose the right to manage the scope that it made.
-      const deploys =
-        created &&
-        !isSystemGroup(principal) &&
-        workspace.deployers.some(({ key }) => key === principal.key);
+      const deploys = created && accountDeployers(workspace).some((it) => it.key === principal.key);
       const config = {
         scope: this.nameOnceMade,
         principal: principal.nameIn(this),
@@ -250,15 +245,7 @@ export abstract class SecretScopeBase extends WorkspaceConstruct implements ISec
       );
       if (!principal.isManaged) {
         const what = `${principal.displayName} access to the secret scope ${this.name}`;
-        claimAccess({
-          object: this,
-          prop: 'permissions',
-          resource: made,
-          key,
-          what,
-          created,
-          inMetastore: false,
-        });
+        claimAccess({ object: this, prop: 'permissions', resource: made, key, what, created });
       }
       const byName = who === principal.key && !Token.isUnresolved(this.name);
       return created ? made : noteMovable(workspace, made, byName);

@@ -58,9 +58,9 @@ export interface AccessClaim {
   /** Such as `analysts access to the volume main.raw.landing`. */
   readonly what: string;
   /** Whether the environment creates the object. */
-  readonly created: boolean;
+  readonly created?: boolean;
   /** Whether other workspaces may see the same object. */
-  readonly inMetastore: boolean;
+  readonly inMetastore?: boolean;
 }
 
 const claims = sharedTable<string, AccessClaim[]>('accessClaims');

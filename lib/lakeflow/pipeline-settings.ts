@@ -10,7 +10,6 @@ import { checkNodeType, defaultNodeType } from '../compute/nodes';
 import { mapValues, sortedUnique, unlessEmpty } from '../core/collections';
 import { Deployment } from '../core/deployment';
 import { blame, ValidationError } from '../core/errors';
-import { checkNoSecret } from '../core/no-secret';
 import { checkChoice, checkName, checkOptional, checkRange, UUID } from '../core/validate';
 import { runAsConfig } from '../compute/run-as';
 import type { WorkspaceConstruct } from '../workspace/workspace-construct';
@@ -108,13 +107,6 @@ export function pipelineSettings(
   }
   const development = Deployment.of(pipeline).mode === 'development';
   const dependencies = unlessEmpty(libraries.flatMap((it) => serverlessDependencies(pipeline, it)));
-  const texts = (prop: 'configuration' | 'tags'): Record<string, string> | undefined =>
-    unlessEmpty(
-      mapValues(props[prop] ?? {}, (value, name) => {
-        checkNoSecret(pipeline, `${prop}.${name}`, name, String(value));
-        return String(value);
-      }),
-    );
   const target = { catalog: schema.parent.fullName, schema: schema.name };
   const eventLog = checkOptional(pipeline, 'eventLog', props.eventLog, TABLE_NAME);
   return {
@@ -126,13 +118,13 @@ export function pipelineSettings(
     photon: cluster?.photon,
     cluster: cluster && [clusterConfig(pipeline, cluster)],
     environment: dependencies && { dependencies },
-    configuration: texts('configuration'),
+    configuration: unlessEmpty(mapValues(props.configuration ?? {}, String)),
     development,
     continuous: Boolean(props.continuous) && !development,
     channel: checkChoice(pipeline, 'channel', channel, ['current', 'preview']).toUpperCase(),
     eventLog: eventLog === undefined ? undefined : { name: eventLog, ...target },
     notification: unlessEmpty(notificationConfig(pipeline, props)),
     budgetPolicyId: checkOptional(pipeline, 'budgetPolicyId', props.budgetPolicyId, UUID),
-    tags: texts('tags'),
+    tags: unlessEmpty(mapValues(props.tags ?? {}, String)),
   };
 }

@@ -5,8 +5,8 @@ import { stackSingleton } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import { shortHash } from '../core/hash';
 import { pathInStack, slug, stableKey } from '../core/names';
-import { AccessList, type Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
 import { warnIfShared } from '../workspace/paths';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { addInWorkspace, WorkspaceConstruct } from '../workspace/workspace-construct';
@@ -46,11 +46,7 @@ export class UploadFolder extends WorkspaceConstruct {
       path: this.path,
       deleteRecursive: true,
     });
-    this.access = new AccessList(this, { directoryPath: this.resource.path }, [
-      'CAN_READ',
-      'CAN_MANAGE',
-    ]);
-    this.access.grantDeployers('CAN_MANAGE');
+    this.access = new AccessList(this, { directoryPath: this.resource.path });
   }
 
   grantRead(principal: IPrincipal): Grant {

@@ -12,7 +12,7 @@ import type { Transform } from '../core/transform';
 import type { IPrincipal, IUsable } from '../identity/principal';
 import { checkWorkspacePath } from '../workspace/paths';
 import type { IWorkspace } from '../workspace/workspace-base';
-import { workspaceConfig } from '../workspace/workspace-construct';
+import { addResourceIn } from '../workspace/workspace-construct';
 import { UploadFolder } from './upload-folder';
 
 /** Where uploads are kept: a volume, or a workspace folder such as `/Teams/energy`. */
@@ -91,19 +91,22 @@ export class UploadHome implements IUsable {
   addFile(scope: Construct, id: string, file: StoredFile): VolumeFile | WorkspaceFile {
     const { place } = this;
     const inFolder = place instanceof UploadFolder;
-    const config = {
-      path: `${place.path}/${file.path}`,
-      source: file.source,
-      lifecycle: {
-        createBeforeDestroy: true,
-        ...(file.ignoreContent && { ignoreChanges: ['md5'] }),
-      },
-      dependsOn: [...(inFolder ? [place.resource] : place.dependencies), ...(file.after ?? [])],
-    };
-    const resource = new (inFolder ? WorkspaceFile : VolumeFile)(
+    const Type = inFolder ? WorkspaceFile : VolumeFile;
+    const resource = addResourceIn<VolumeFile | WorkspaceFile, FileConfig>(
+      this.workspace,
+      Type,
       scope,
       id,
-      workspaceConfig<FileConfig>(scope, this.workspace, config, file.transform),
+      {
+        path: `${place.path}/${file.path}`,
+        source: file.source,
+        lifecycle: {
+          createBeforeDestroy: true,
+          ...(file.ignoreContent && { ignoreChanges: ['md5'] }),
+        },
+        dependsOn: [...(inFolder ? [place.resource] : place.dependencies), ...(file.after ?? [])],
+        transform: file.transform,
+      },
     );
     keyByPath(resource);
     return resource;

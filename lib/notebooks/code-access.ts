@@ -2,8 +2,9 @@ import type { PermissionsConfig } from '@cdktf/provider-databricks/lib/permissio
 import { TerraformResource } from 'cdktf';
 import { dependOn } from '../core/dependencies';
 import type { Transform } from '../core/transform';
-import { AccessList, type Grant } from '../identity/access-list';
+import { checkChoice } from '../core/validate';
 import type { IPrincipal } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
 import type { WorkspaceConstruct } from '../workspace/workspace-construct';
 import { afterDeletions } from './uploads';
 
@@ -20,13 +21,12 @@ export class CodeAccess {
     object: Omit<PermissionsConfig, 'accessControl'>,
     transform?: Transform<PermissionsConfig>,
   ) {
-    this.list = new AccessList(owner, object, LEVELS, transform);
-    this.list.grantDeployers('CAN_MANAGE');
+    this.list = new AccessList(owner, object, transform);
     this.keepOrder();
   }
 
   grant(principal: IPrincipal, level: CodeLevel): Grant {
-    const grant = this.list.grant(principal, level);
+    const grant = this.list.grant(principal, checkChoice(this.owner, 'permissions', level, LEVELS));
     this.keepOrder();
     return grant;
   }

@@ -1,7 +1,8 @@
 // What a notebook or a script needs of the files around it, as far as its text shows.
 import * as path from 'node:path';
+import { reachable } from '../core/collections';
 import { isFile } from '../system/files';
-import { codeOf, extensionOf, NOTEBOOK_EXTENSIONS } from './notebook-content';
+import { codeOf, extensionOf, mayBeNotebook, NOTEBOOK_EXTENSIONS } from './notebook-content';
 
 export interface CodeReferences {
   /** Modules with their leading dots, such as `helpers`, `utils.dates` and `.sibling`. */
@@ -54,15 +55,19 @@ const withWildcards = (word: string): string =>
 const quotedIn = (text: string): string[] =>
   [...text.matchAll(QUOTED)].map(([, , word = '']) => withWildcards(word));
 
+/** What each match of `pattern` captures, in whichever of its two groups. */
+const capturedIn = (code: string, pattern: RegExp): string[] =>
+  [...code.matchAll(pattern)].map(([, first, second]) => first ?? second ?? '');
+
 /** The lines that change `sys.path`, and those that set the variables which they use. */
 function searchPathLines(code: string): string[] {
   const lines = code.split('\n');
-  const found = new Set(lines.filter((line) => line.includes('sys.path')));
-  for (const line of found) {
+  const changing = lines.filter((line) => line.includes('sys.path'));
+  const settingWhatIsIn = (line: string): string[] => {
     const used = new Set(line.match(/\w+/g));
-    for (const other of lines) if (used.has(ASSIGNED.exec(other)?.[1] ?? '')) found.add(other);
-  }
-  return [...found];
+    return lines.filter((other) => used.has(ASSIGNED.exec(other)?.[1] ?? ''));
+  };
+  return [...reachable(changing, settingWhatIsIn)];
 }
 
 function searchPathsIn(code: string): string[] {
@@ -85,14 +90,10 @@ export function referencesIn(written: string): CodeReferences {
     ...namesIn(names).map((name) => (from.endsWith('.') ? from + name : `${from}.${name}`)),
   ]);
   return {
-    modules: [...[...code.matchAll(IMPORT)].flatMap(([, list = '']) => namesIn(list)), ...imported],
+    modules: [...capturedIn(code, IMPORT).flatMap(namesIn), ...imported],
     importsByName: IMPORT_BY_NAME.test(code),
-    listedFolders: [...code.matchAll(LISTING)]
-      .map(([, first, second]) => first ?? second ?? '')
-      .filter((folder) => /^(\.\.?\/)*\w/.test(folder)),
-    workingFolders: [...code.matchAll(CHANGE_FOLDER)]
-      .map(([, first, second]) => first ?? second ?? '')
-      .filter((folder) => !folder.startsWith('/')),
+    listedFolders: capturedIn(code, LISTING).filter((folder) => /^(\.\.?\/)*\w/.test(folder)),
+    workingFolders: capturedIn(code, CHANGE_FOLDER).filter((folder) => !folder.startsWith('/')),
     searchPaths: searchPathsIn(code),
     words: [
       ...quotedIn(code),
@@ -100,17 +101,17 @@ export function referencesIn(written: string): CodeReferences {
         .filter(([, , text = '']) => /["']/.test(text))
         .map(([, , text = '']) => withWildcards(text)),
       ...[...code.matchAll(JOINED)].map(([parts]) => quotedIn(parts).join('/')),
-      ...[...code.matchAll(PIP)].flatMap(([, all = '']) => all.split(' ')),
+      ...capturedIn(code, PIP).flatMap((all) => all.split(' ')),
     ],
-    notebooks: [...code.matchAll(RUN), ...code.matchAll(NOTEBOOK_RUN)]
-      .map(([, first, second]) => first ?? second ?? '')
+    notebooks: [RUN, NOTEBOOK_RUN]
+      .flatMap((pattern) => capturedIn(code, pattern))
       .filter((name) => !name.startsWith('/')),
   };
 }
 
 /** The references of a file, if it is code. */
 export function referencesOf(file: string): CodeReferences {
-  return referencesIn(NOTEBOOK_EXTENSIONS.includes(extensionOf(file)) ? codeOf(file) : '');
+  return referencesIn(mayBeNotebook(file) ? codeOf(file) : '');
 }
 
 /** Whether a file is code that may import from folders above its own. */
@@ -152,6 +153,6 @@ export function notebooksRunBy(file: string): string[] {
     const target = path.resolve(path.dirname(file), name);
     const endings = ['', ...NOTEBOOK_EXTENSIONS, '.R'];
     const found = endings.map((ending) => target + ending).find(isFile);
-    return found && NOTEBOOK_EXTENSIONS.includes(extensionOf(found)) ? [found] : [];
+    return found && mayBeNotebook(found) ? [found] : [];
   });
 }

@@ -1,8 +1,8 @@
 import * as path from 'node:path';
-import { isFolder, relativePath } from '../system/files';
+import { relativePath } from '../system/files';
 import { foldersAbove } from '../system/walk';
 import { changesSearchPath } from './code-references';
-import { listFiles } from './local-files';
+import { filesIn } from './local-files';
 import { needsOf } from './needed-files';
 
 const isOutside = (folder: string, file: string): boolean =>
@@ -15,9 +15,7 @@ const literal = (name: string): string => name.replace(/[\\*?[\] ]/g, '\\$&');
  * all, without anything else in it.
  */
 export function withImports(folder: string): { source: string; exclude?: string[] } {
-  const code = (isFolder(folder) ? [...listFiles(folder)] : [])
-    .map(({ file }) => file)
-    .filter(changesSearchPath);
+  const code = filesIn(folder).filter(changesSearchPath);
   const outside = code.flatMap((it) => needsOf(it).files).filter((it) => isOutside(folder, it));
   if (outside.length === 0) return { source: folder };
   let source = folder;

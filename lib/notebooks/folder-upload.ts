@@ -15,7 +15,7 @@ import { checkWorkspacePath } from '../workspace/paths';
 import type { WorkspaceConstruct } from '../workspace/workspace-construct';
 import { changesSearchPath } from './code-references';
 import { needsOf } from './needed-files';
-import { extensionOf, NOTEBOOK_EXTENSIONS } from './notebook-content';
+import { extensionOf, mayBeNotebook } from './notebook-content';
 import { clashOf, MOST_IN_A_FOLDER, notebookName, type FolderListing } from './notebook-folder';
 import { fileProblem, idFor, uploadFile, uploadNotebook, type Placement } from './uploads';
 
@@ -101,15 +101,12 @@ export class FolderUpload {
 
   /** The name of a notebook, given with or without its extension. Plain code becomes one. */
   findNotebook(given: string): string {
-    const wanted = [given.normalize('NFC'), notebookName(given)];
-    const found = wanted.find((name) => this.notebooks.has(name));
+    const wanted = given.normalize('NFC');
+    const found = [wanted, notebookName(given)].find((name) => this.notebooks.has(name));
     if (found !== undefined) return this.checkImports(found);
-    const [plain, slot] =
-      [...this.files].find(
-        ([name]) =>
-          NOTEBOOK_EXTENSIONS.includes(extensionOf(name)) &&
-          [name, notebookName(name)].includes(given.normalize('NFC')),
-      ) ?? [];
+    const isWanted = (name: string): boolean =>
+      mayBeNotebook(name) && [name, notebookName(name)].includes(wanted);
+    const [plain, slot] = [...this.files].find(([name]) => isWanted(name)) ?? [];
     if (plain === undefined || !slot) return this.missing('notebook', given);
     const name = notebookName(plain);
     const { id } = slot.resource.node;

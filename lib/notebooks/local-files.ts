@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { sortedUnique } from '../core/collections';
-import { isFile, relativePath } from '../system/files';
+import { isFile, isFolder, relativePath } from '../system/files';
 import { readText } from '../system/text';
 import { foldersUpFrom } from '../system/walk';
 
@@ -38,9 +38,11 @@ function gitignoreIn(folder: string): Rules[] {
 }
 
 /** As in Git, the last rule that names an entry decides. */
-function verdict(all: readonly Rules[], entry: string, isFolder: boolean): boolean | undefined {
+function verdict(all: readonly Rules[], entry: string, isDirectory: boolean): boolean | undefined {
   for (const { base, patterns } of [...all].reverse()) {
-    const { ignored, unignored } = patterns.test(relativePath(base, entry) + (isFolder ? '/' : ''));
+    const { ignored, unignored } = patterns.test(
+      relativePath(base, entry) + (isDirectory ? '/' : ''),
+    );
     if (ignored || unignored) return ignored;
   }
   return undefined;
@@ -113,4 +115,9 @@ export function listFiles(
     [],
     false,
   );
+}
+
+/** The files that {@link listFiles} finds; none if there is no such folder. */
+export function filesIn(folder: string): string[] {
+  return isFolder(folder) ? [...listFiles(folder)].map(({ file }) => file) : [];
 }

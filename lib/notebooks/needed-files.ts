@@ -1,10 +1,11 @@
 import * as path from 'node:path';
 import { globSync } from 'tinyglobby';
+import { reachable } from '../core/collections';
 import { quote } from '../core/suggest';
-import { isFile, isFolder, relativePath } from '../system/files';
+import { isFile, relativePath } from '../system/files';
 import { namesIn } from '../system/walk';
 import { moduleFiles, notebooksRunBy, onlyDefines, referencesOf } from './code-references';
-import { isIgnored, listFiles } from './local-files';
+import { filesIn, isIgnored } from './local-files';
 import { codeOf, isMarkedNotebook } from './notebook-content';
 
 /** What a notebook or a script needs of the local files. */
@@ -22,9 +23,6 @@ const MODULE_NAME = /^[A-Za-z_][\w.]*$/;
 const FILE_PATTERN = /^(\.\.?\/)*\w[\w./-]*\/[\w.-]*\*[\w.*-]*\.\w+$/;
 // A package, or the start of a name in one, as in `f"steps.{name}"` and `"steps." + name`.
 const PACKAGE_NAME = /^([A-Za-z_]\w*(?:\.\w+)*?)(?:\.(?:\w*(?:\*|%s)[\w.*]*)?)?$/;
-
-const filesIn = (folder: string): string[] =>
-  isFolder(folder) ? [...listFiles(folder)].map(({ file }) => file) : [];
 
 /** Python code that does something may be a notebook without the first line of one. */
 const cannotBeRun = (file: string): boolean => !file.endsWith('.py') || onlyDefines(codeOf(file));
@@ -66,8 +64,7 @@ export function needsOf(entry: string): Needs {
   const home = path.dirname(entry);
   const roots = new Set([home]);
   // A notebook that is included with %run works in the folder of the one that includes it.
-  const notebooks = new Set([entry]);
-  for (const notebook of notebooks) for (const it of notebooksRunBy(notebook)) notebooks.add(it);
+  const notebooks = reachable([entry], notebooksRunBy);
   const found = new Set(notebooks);
   const imported = new Set<string>();
   for (const file of found) {
@@ -108,9 +105,5 @@ export function needsOf(entry: string): Needs {
     const problem = module !== entry && importProblem(home, module);
     return problem ? [[module, problem] as const] : [];
   });
-  return {
-    files,
-    modules: files.filter((it) => imported.has(it)),
-    problems: new Map(problems),
-  };
+  return { files, modules: files.filter((it) => imported.has(it)), problems: new Map(problems) };
 }

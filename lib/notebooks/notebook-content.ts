@@ -4,7 +4,7 @@ import { isPlainObject } from '../core/collections';
 import { LakehouseError } from '../core/errors';
 import { quote } from '../core/suggest';
 import { secretLine, WAIVER } from '../leaks/detect';
-import { decodeText } from '../system/text';
+import { decodeText, readText } from '../system/text';
 
 /** A notebook as it is imported. */
 export interface NotebookContent {
@@ -32,6 +32,9 @@ const RUN_METADATA = ['execution', 'ExecuteTime', 'executionInfo', 'papermill', 
 export function extensionOf(file: string): string {
   return path.extname(file).toLowerCase();
 }
+
+export const mayBeNotebook = (file: string): boolean =>
+  NOTEBOOK_EXTENSIONS.includes(extensionOf(file));
 
 /** Code is never guessed at, since a wrong letter in a string would change what it does. */
 function decode(file: string): string {
@@ -92,7 +95,7 @@ function checkSize(file: string, size: number, most: number, detail = ''): void 
 export function codeOf(file: string): string {
   const isJupyter = extensionOf(file) === '.ipynb';
   if (fs.statSync(file).size > (isJupyter ? MOST_JUPYTER : MOST_IMPORTED)) return '';
-  const { text } = decodeText(fs.readFileSync(file));
+  const text = readText(file);
   if (!isJupyter) return text;
   try {
     const { cells } = JSON.parse(text) as {

@@ -7,7 +7,13 @@ import { foldersAbove } from '../system/walk';
 import { notebooksRunBy, onlyDefines } from './code-references';
 import { listFiles, type LocalFile } from './local-files';
 import { needsOf } from './needed-files';
-import { codeOf, extensionOf, isMarkedNotebook, NOTEBOOK_EXTENSIONS } from './notebook-content';
+import {
+  codeOf,
+  extensionOf,
+  isMarkedNotebook,
+  mayBeNotebook,
+  NOTEBOOK_EXTENSIONS,
+} from './notebook-content';
 
 export interface FolderListing {
   /** Each notebook's local file, by its path in the folder without the extension. */
@@ -17,8 +23,6 @@ export interface FolderListing {
 }
 
 export const MOST_IN_A_FOLDER = 1000;
-
-const mayBeNotebook = (file: string): boolean => NOTEBOOK_EXTENSIONS.includes(extensionOf(file));
 
 /** A notebook's name in the workspace. macOS spells accents in file names in another form. */
 export function notebookName(file: string): string {

@@ -15,7 +15,7 @@ import { ensureFolder, parentFolder } from '../workspace/folder';
 import type { WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { FolderUpload, type FolderTransforms } from './folder-upload';
 import { uploadNeededFiles } from './loose-files';
-import { extensionOf, NOTEBOOK_EXTENSIONS } from './notebook-content';
+import { mayBeNotebook, NOTEBOOK_EXTENSIONS } from './notebook-content';
 import { listNotebooks } from './notebook-folder';
 import { uploadNotebook } from './uploads';
 import { WorkspaceCodeBase } from './workspace-code';
@@ -133,7 +133,7 @@ export class Notebook extends WorkspaceCodeBase implements IFile {
   private checkSource(source: string): boolean {
     const stats = fs.statSync(source, { throwIfNoEntry: false });
     if (stats?.isDirectory()) return true;
-    if (stats?.isFile() && NOTEBOOK_EXTENSIONS.includes(extensionOf(source))) return false;
+    if (stats?.isFile() && mayBeNotebook(source)) return false;
     const problem = stats
       ? `is not a notebook. Use a folder, or a file that ends in ${NOTEBOOK_EXTENSIONS.join(', ')}.`
       : 'does not exist. Check the path.';

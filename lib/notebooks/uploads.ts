@@ -15,8 +15,8 @@ import { slug } from '../core/names';
 import { formerLogicalIds } from '../core/renames';
 import { quote } from '../core/suggest';
 import type { Transform } from '../core/transform';
-import { decodeText } from '../system/text';
-import { workspaceConfig, type WorkspaceConstruct } from '../workspace/workspace-construct';
+import { readText } from '../system/text';
+import { addInWorkspace, type WorkspaceConstruct } from '../workspace/workspace-construct';
 import { extensionOf, MOST_IMPORTED, readNotebook, secretProblem } from './notebook-content';
 
 export interface Placement {
@@ -63,9 +63,8 @@ export function fileProblem(file: string): string | undefined {
   if (size > MOST_IMPORTED) {
     return `${quote(file)} has ${size} bytes, but a workspace file takes 10 MiB at most. Keep it in a volume.`;
   }
-  const { text } = decodeText(fs.readFileSync(file));
   const isSettings = /^\.(ya?ml|ini|cfg|conf|properties|env)$/.test(extensionOf(file));
-  return secretProblem(file, text, isSettings ? 'settings' : 'code');
+  return secretProblem(file, readText(file), isSettings ? 'settings' : 'code');
 }
 
 export function uploadNotebook(
@@ -77,14 +76,14 @@ export function uploadNotebook(
   // The provider takes a Jupyter notebook's format from the extension.
   const name = `${shortHash(text, 16)}${extensionOf(file)}`;
   const asset = new Asset(owner, `Asset-${id}`, () => ({ name, source: { content: text } }));
-  const config = {
+  return addInWorkspace(Notebook, owner, id, {
     path: target,
     source: asset.path,
     format,
     language,
     dependsOn: [...dependsOn, afterDeletions(owner)],
-  };
-  return new Notebook(owner, id, workspaceConfig(owner, owner.workspace, config, transform));
+    transform,
+  });
 }
 
 /** Uploads a file byte for byte. Ask {@link fileProblem} first. */
@@ -95,10 +94,10 @@ export function uploadFile(
 ): WorkspaceFile {
   const name = hashOf({ file }).slice(0, 16);
   const asset = new Asset(owner, `Asset-${id}`, () => ({ name, source: { file } }));
-  const config = {
+  return addInWorkspace(WorkspaceFile, owner, id, {
     path: target,
     source: asset.path,
     dependsOn: [...dependsOn, afterDeletions(owner)],
-  };
-  return new WorkspaceFile(owner, id, workspaceConfig(owner, owner.workspace, config, transform));
+    transform,
+  });
 }

@@ -1,6 +1,7 @@
 // The upload behind a local path of code: by the entry that covers it, or else on its own.
 import * as path from 'node:path';
 import type { IFile } from '../../lib/compute';
+import { reachable } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { shortHash } from '../../lib/core/hash';
 import { slug } from '../../lib/core/names';
@@ -14,7 +15,7 @@ import { notebookName } from '../../lib/notebooks/notebook-folder';
 import { idFor } from '../../lib/notebooks/uploads';
 import { isFile, isFolder, relativePath } from '../../lib/system/files';
 import type { Context } from '../context';
-import { fileIn } from './files';
+import { fileIn, madeOnce, standingFor } from './files';
 
 /** The path of `file` within `folder`, if it is there: empty for the folder itself. */
 function within(folder: string, file: string, context: Context): string | undefined {
@@ -51,31 +52,13 @@ function notebookAlone(file: string, context: Context): Notebook {
   const { source, local, name } = mirrored(file, context);
   const id = `${slug(notebookName(name)).slice(0, 80)}-${shortHash(local)}`;
   const scope = context.scope('workload', 'TaskNotebooks');
-  return (
-    (scope.node.tryFindChild(id) as Notebook | undefined) ??
-    new Notebook(scope, id, { source, path: `tasks/${notebookName(name)}` })
-  );
+  return madeOnce(Notebook, scope, id, { source, path: `tasks/${notebookName(name)}` });
 }
 
 function fileAlone(file: string, context: Context): WorkspaceFile {
   const { source, local, name } = mirrored(file, context);
   const scope = context.scope('workload', 'TaskFiles');
-  return (
-    (scope.node.tryFindChild(idFor(local)) as WorkspaceFile | undefined) ??
-    new WorkspaceFile(scope, idFor(local), { source, path: `tasks/${name}` })
-  );
-}
-
-/** A folder with what its code imports from outside it, and the local folder that this stands for. */
-function folderAlone(folder: string, context: Context): [WorkspaceFolder, string] {
-  const { source, local } = mirrored(folder, context);
-  const scope = context.scope('workload', 'TaskFolders');
-  const id = idFor(local || 'project');
-  const reach = withImports(source);
-  const upload =
-    (scope.node.tryFindChild(id) as WorkspaceFolder | undefined) ??
-    new WorkspaceFolder(scope, id, { ...reach, path: `folders/${id}` });
-  return [upload, reach.source];
+  return madeOnce(WorkspaceFile, scope, idFor(local), { source, path: `tasks/${name}` });
 }
 
 /** A notebook. One that no entry covers brings those that it runs. */
@@ -88,10 +71,9 @@ export function findNotebook(file: string, context: Context): IFile {
   const [folder, inside = ''] = covering('folders', file, context);
   if (folder !== undefined) return context.folders.get(folder).notebook(inside);
   const own = notebookAlone(file, context);
-  const sources = new Set([context.resolvePath(file)]);
-  for (const source of sources) for (const other of notebooksRunBy(source)) sources.add(other);
+  const sources = reachable([context.resolvePath(file)], notebooksRunBy);
   const all = [...sources].map((source) => notebookAlone(source, context));
-  return { path: own.path, prepareFor: (...user) => all.flatMap((it) => it.prepareFor(...user)) };
+  return standingFor(own, all);
 }
 
 /** A plain file, as a workspace file. */
@@ -116,12 +98,19 @@ export function findScript(file: string, context: Context): IFile | string {
   return standsAlone ? fileIn('workload', file, context) : findFile(file, context);
 }
 
-/** The uploaded folder that holds `file`, and the path within it. */
+/**
+ * The uploaded folder that holds `file`, and the path within it.
+ * @param fallback Uploaded if no entry covers the file, with what its code imports from outside it.
+ */
 function holder(file: string, fallback: string, context: Context): [WorkspaceFolder, string] {
   const [key, inside = ''] = covering('folders', file, context);
   if (key !== undefined) return [context.folders.get(key), inside];
-  const [upload, top] = folderAlone(fallback, context);
-  return [upload, within(top, file, context) ?? ''];
+  const { source, local } = mirrored(fallback, context);
+  const scope = context.scope('workload', 'TaskFolders');
+  const id = idFor(local || 'project');
+  const reach = withImports(source);
+  const upload = madeOnce(WorkspaceFolder, scope, id, { ...reach, path: `folders/${id}` });
+  return [upload, within(reach.source, file, context) ?? ''];
 }
 
 /** A folder with all that it holds. */

@@ -1,3 +1,4 @@
+import type { Construct } from 'constructs';
 import * as path from 'node:path';
 import { globSync } from 'tinyglobby';
 import type { LibraryEntry } from '../../config/keys/files';
@@ -19,13 +20,27 @@ export function isRemote(file: string): boolean {
   return /^(\/|\w{2,}:\/)/.test(file);
 }
 
+/** The child `id` of `scope`. Whatever names it first makes it. */
+export function madeOnce<T extends Construct, Props>(
+  Type: new (scope: Construct, id: string, props: Props) => T,
+  scope: Construct,
+  id: string,
+  props: Props,
+): T {
+  return (scope.node.tryFindChild(id) as T | undefined) ?? new Type(scope, id, props);
+}
+
+/** `file`, whose user gets the access to `all` and waits for them. */
+export function standingFor({ path }: IFile, all: readonly IFile[]): IFile {
+  return { path, prepareFor: (...user) => all.flatMap((it) => it.prepareFor(...user)) };
+}
+
 /** The upload of a local file, or of `content` in its place, made once for each stack. */
 function uploadOf(kind: StackKind, source: string, context: Context, content?: string): Upload {
   const scope = context.scope(kind, 'Files');
-  const id = path.relative(context.file.directory, source).split(path.sep).join('--');
-  const store = ownVolume('code', context);
+  const id = relativePath(context.file.directory, source).replaceAll('/', '--');
   const what = content === undefined ? { source } : { content, fileName: path.basename(source) };
-  return (scope.node.tryFindChild(id) as Upload) ?? new Upload(scope, id, { ...what, store });
+  return madeOnce(Upload, scope, id, { ...what, store: ownVolume('code', context) });
 }
 
 /** A remote path as it is, or else the upload of a local file. */
@@ -39,10 +54,7 @@ function projectIn(kind: StackKind, given: string, context: Context): PythonPack
   if (isRemote(given) || !isFolder(folder)) return undefined;
   const scope = context.scope(kind, 'Packages');
   const id = idFor(relativePath(context.file.directory, folder) || 'project');
-  return (
-    (scope.node.tryFindChild(id) as PythonPackage | undefined) ??
-    new PythonPackage(scope, id, { path: folder, store: ownVolume('code', context) })
-  );
+  return madeOnce(PythonPackage, scope, id, { path: folder, store: ownVolume('code', context) });
 }
 
 /** The files that a pattern such as `dist/*.whl` matches. Any other path is itself. */
@@ -95,10 +107,8 @@ function requirementsIn(kind: StackKind, file: string, context: Context): Librar
   });
   if (text === undefined) return [{ requirements: uploadOf(kind, source, context) }];
   const own = uploadOf(kind, source, context, text);
-  const prepareFor: IFile['prepareFor'] = (...user) =>
-    [own, ...beside].flatMap((it) => it.prepareFor(...user));
   return [
-    { requirements: { path: own.path, prepareFor } },
+    { requirements: standingFor(own, [own, ...beside]) },
     ...packages.flatMap((it) => wheelsIn(kind, local(it) || '.', context)),
   ];
 }

@@ -1,9 +1,10 @@
 // Turns a job with Terraform's attribute names into requests for the Jobs API.
-import type { StepOutput, TerraformBlock } from '../../lib/airflow/outputs';
+import type { StepOutput } from '../../lib/airflow/outputs';
 import { mapValues, unlessEmpty } from '../../lib/core/collections';
+import type { Block } from '../../lib/output/json';
 import { concatenate, fromAirflowValue, type Jinja } from './templates';
 
-export interface TaskDefinition extends TerraformBlock {
+export interface TaskDefinition extends Block {
   readonly task_key: string;
   readonly depends_on?: readonly { readonly task_key: string }[];
   readonly run_if?: string;
@@ -11,16 +12,16 @@ export interface TaskDefinition extends TerraformBlock {
   readonly notebook_task?: { readonly base_parameters?: Readonly<Record<string, string>> };
 }
 
-interface JobDefinition extends TerraformBlock {
+interface JobDefinition extends Block {
   readonly task: readonly TaskDefinition[];
   readonly job_cluster?: readonly {
     readonly job_cluster_key: string;
     readonly new_cluster: { readonly custom_tags?: object };
   }[];
   readonly parameter?: readonly { readonly name: string; readonly default: string }[];
-  readonly git_source?: TerraformBlock;
+  readonly git_source?: Block;
   readonly tags?: object;
-  readonly access_control?: readonly TerraformBlock[];
+  readonly access_control?: readonly Block[];
 }
 
 type Values = Record<string, string | Jinja>;
@@ -50,7 +51,7 @@ function parameterValues(step: StepOutput): Values {
 }
 
 /** What a one-time run and a job have in common. */
-function sharedSettings(job: JobDefinition): TerraformBlock {
+function sharedSettings(job: JobDefinition): Block {
   const git = job.git_source;
   return {
     git_source: git && {
@@ -86,7 +87,7 @@ function widgetValues(task: TaskDefinition, values: Values): Values {
 }
 
 /** The body of `runs/submit`. Such a run cannot share a cluster, so each task gets a copy. */
-export function submitRequest(step: StepOutput): TerraformBlock {
+export function submitRequest(step: StepOutput): Block {
   const job = definitionOf(step);
   const values = parameterValues(step);
   const tasks = job.task.map(apiTask).map(({ job_cluster_key: key, ...task }) => {
@@ -106,25 +107,20 @@ export function submitRequest(step: StepOutput): TerraformBlock {
   return { run_name: step.jobName, tasks, ...sharedSettings(job) };
 }
 
-export interface Workflow {
-  readonly clusters: readonly object[] | undefined;
-  readonly settings: TerraformBlock;
-  readonly tasks: readonly TaskDefinition[];
-}
-
 /** The job that a task group creates. It does so for each run, so defaults carry the values. */
-export function workflowOf(step: StepOutput): Workflow {
+export function workflowOf(step: StepOutput): {
+  clusters?: readonly object[];
+  settings: Block;
+  tasks: TaskDefinition[];
+} {
   const job = definitionOf(step);
   const values = Object.entries(parameterValues(step));
-  return {
-    clusters: job.job_cluster,
-    settings: {
-      description: job.description,
-      max_concurrent_runs: job.max_concurrent_runs,
-      parameters: unlessEmpty(values.map(([name, value]) => ({ name, default: value }))),
-      tags: job.tags,
-      ...sharedSettings(job),
-    },
-    tasks: job.task.map(apiTask),
+  const settings = {
+    description: job.description,
+    max_concurrent_runs: job.max_concurrent_runs,
+    parameters: unlessEmpty(values.map(([name, value]) => ({ name, default: value }))),
+    tags: job.tags,
+    ...sharedSettings(job),
   };
+  return { clusters: job.job_cluster, settings, tasks: job.task.map(apiTask) };
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DAG_OUTPUT_PREFIX, type DagOutput } from '../../lib/airflow/outputs';
 import { isPlainObject } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
@@ -5,6 +6,7 @@ import { unescapeText } from '../../lib/core/escape';
 import { quote, suggest } from '../../lib/core/suggest';
 import { literalText } from '../../lib/output/expressions';
 import type { OutputStack } from '../../lib/output/read';
+import type { Choice } from '../app/command-line';
 import {
   declaredOutputs,
   deployAdvice,
@@ -35,36 +37,25 @@ function evaluate(declared: unknown, deployed: () => unknown): unknown {
   );
 }
 
-/** Terraform sorts keys and normalizes text. */
-function canonical(value: unknown): string {
-  const sorted = (_key: string, item: unknown): unknown =>
-    isPlainObject(item)
-      ? [
-          'map',
-          ...Object.keys(item)
-            .sort()
-            .map((key) => [key, item[key]]),
-        ]
-      : item;
-  return JSON.stringify(value, sorted).normalize('NFC');
-}
+/** Terraform normalizes text. */
+const normalized = (value: unknown): unknown => JSON.parse(JSON.stringify(value).normalize('NFC'));
 
-async function read(output: DeclaredOutput): Promise<DagOutput> {
+async function read(output: DeclaredOutput, choice: Choice | undefined): Promise<DagOutput> {
   let needsState = false;
   const declared = evaluate(output.value, () => (needsState = true));
   if (!needsState) return declared as DagOutput;
-  const deployed = await deployedValue(output);
+  const deployed = await deployedValue(output, choice);
   const dag = evaluate(output.value, () => deployed) as DagOutput;
-  if (canonical(deployed) === canonical(dag)) return dag;
+  if (isDeepStrictEqual(normalized(deployed), normalized(dag))) return dag;
   throw new LakehouseError(
-    `The DAG ${dag.dagId} holds ids from the workspace, and has changed since ${output.stack.name} was deployed. ${deployAdvice(output.stack)}`,
+    `The DAG ${dag.dagId} holds ids from the workspace, and has changed since ${output.stack.name} was deployed. ${deployAdvice(output.stack, choice)}`,
   );
 }
 
-export function dagsIn(stacks: readonly OutputStack[]): DeclaredDag[] {
+export function dagsIn(stacks: readonly OutputStack[], choice?: Choice): DeclaredDag[] {
   return declaredOutputs(stacks, DAG_OUTPUT_PREFIX).map((declared) => {
     const { name, dagId } = declared.value as DagOutput;
-    return { name, dagId, stackName: declared.stack.name, read: () => read(declared) };
+    return { name, dagId, stackName: declared.stack.name, read: () => read(declared, choice) };
   });
 }
 

@@ -42,21 +42,15 @@ function connectionArguments(dag: DagOutput): Record<string, unknown> {
   };
 }
 
-function runNow(dag: DagOutput, step: StepOutput): string[] {
-  const call = new Call(IMPORTS.runNow, [], {
+/** A step that is one task in Airflow. */
+function singleTask(dag: DagOutput, step: StepOutput): string[] {
+  const parameters = unlessEmpty(mapValues(step.parameters, fromAirflowValue));
+  const call = new Call(IMPORTS[step.operator], [], {
     task_id: step.id,
     ...connectionArguments(dag),
-    job_name: rendered(step.jobName),
-    job_parameters: rendered(unlessEmpty(mapValues(step.parameters, fromAirflowValue))),
-  });
-  return toPython(`${stepName(step.id)} = `, call, '', 1);
-}
-
-function submitRun(dag: DagOutput, step: StepOutput): string[] {
-  const call = new Call(IMPORTS.submitRun, [], {
-    task_id: step.id,
-    ...connectionArguments(dag),
-    json: rendered(submitRequest(step)),
+    ...(step.operator === 'runNow'
+      ? { job_name: rendered(step.jobName), job_parameters: rendered(parameters) }
+      : { json: rendered(submitRequest(step)) }),
   });
   return toPython(`${stepName(step.id)} = `, call, '', 1);
 }
@@ -92,7 +86,7 @@ function taskGroup(dag: DagOutput, step: StepOutput): string[] {
   ];
 }
 
-const WRITERS = { runNow, submitRun, taskGroup };
+const WRITERS = { runNow: singleTask, submitRun: singleTask, taskGroup };
 
 function dagCall(dag: DagOutput): Call {
   const day = (dag.catchUpFrom ?? START).split('-').map(Number);

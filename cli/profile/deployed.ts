@@ -3,6 +3,7 @@ import { LakehouseError } from '../../lib/core/errors';
 import { quote, suggest } from '../../lib/core/suggest';
 import { normalizeHost } from '../../lib/workspace/host';
 import type { OutputStack } from '../../lib/output/read';
+import type { Choice } from '../app/command-line';
 import {
   declaredOutputs,
   deployAdvice,
@@ -33,9 +34,10 @@ function choose(stacks: readonly OutputStack[], name: string | undefined): Decla
 export async function deployedConnect(
   stacks: readonly OutputStack[],
   name: string | undefined,
+  choice?: Choice,
 ): Promise<ConnectOutput> {
   const declared = choose(stacks, name);
-  const connect = (await deployedValue(declared)) as ConnectOutput;
+  const connect = (await deployedValue(declared, choice)) as ConnectOutput;
   const words = [
     connect.profile,
     connect.clientVersion,
@@ -46,6 +48,6 @@ export async function deployedConnect(
     return { ...connect, host: normalizeHost(connect.host) };
   }
   throw new LakehouseError(
-    `The output ${declared.name} in the state of ${declared.stack.name} is malformed. ${deployAdvice(declared.stack)}`,
+    `The output ${declared.name} in the state of ${declared.stack.name} is malformed. ${deployAdvice(declared.stack, choice)}`,
   );
 }

@@ -1,5 +1,6 @@
 // What the constructs publish as Terraform outputs, and `lakehouse dag` reads.
 // A deployed stack may be older than the command that reads it, so only add to these.
+import type { Block } from '../output/json';
 
 export const DAG_OUTPUT_PREFIX = 'airflow_dag_';
 
@@ -14,9 +15,6 @@ export type AirflowOperator = (typeof AIRFLOW_OPERATORS)[number];
 /** Text that arrives as it is, or a Jinja template for Airflow to render, such as `{{ ds }}`. */
 export type AirflowValue = string | { readonly template: string };
 
-/** A block with Terraform's attribute names. */
-export type TerraformBlock = Readonly<Record<string, unknown>>;
-
 export interface StepOutput {
   readonly id: string;
   readonly operator: AirflowOperator;
@@ -24,7 +22,7 @@ export interface StepOutput {
   readonly after: readonly string[];
   readonly parameters: Readonly<Record<string, AirflowValue>>;
   /** The job's attributes and its `access_control`, where Airflow owns the definition. */
-  readonly definition?: TerraformBlock;
+  readonly definition?: Block;
 }
 
 export interface DagOutput {

@@ -4,8 +4,8 @@ import { warn } from '../core/annotations';
 import { attributesOf } from '../core/attributes';
 import { ValidationError } from '../core/errors';
 import type { Job } from '../jobs/job';
+import type { Block } from '../output/json';
 import { checkAirflowMayStart, type IAirflowConnection } from './connection';
-import type { TerraformBlock } from './outputs';
 
 // The name, identity and triggers are Airflow's to choose.
 const COPIED = [
@@ -32,7 +32,7 @@ export function definitionOf(job: Job): IResolvable {
       const attributes = attributesOf(job.resource);
       const permissions = job.node.tryFindChild('Permissions');
       const access = TerraformResource.isTerraformResource(permissions)
-        ? (context.resolve(attributesOf(permissions).access_control) as TerraformBlock[])
+        ? (context.resolve(attributesOf(permissions).access_control) as Block[])
         : [];
       return {
         ...Object.fromEntries(COPIED.map((name) => [name, attributes[name]])),

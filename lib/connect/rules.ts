@@ -1,13 +1,11 @@
 import { parseRuntime, SERVERLESS_ENVIRONMENTS } from '../compute/runtimes';
 import { LakehouseError } from '../core/errors';
 import { quote } from '../core/suggest';
-import type { Block } from '../output/read';
+import { objectAt, type Block } from '../output/json';
+import type { ConnectOutput } from './outputs';
 
 /** The `databricks-connect` release that suits some compute, and the Python that it wants. */
-export interface ConnectClient {
-  readonly clientVersion: string;
-  readonly pythonVersion: string | undefined;
-}
+export type ConnectClient = Pick<ConnectOutput, 'clientVersion' | 'pythonVersion'>;
 
 // The client decides which environment a serverless session gets.
 const SERVERLESS_CLIENTS: Readonly<Record<string, string>> = {
@@ -55,8 +53,7 @@ export function clusterClient(cluster: Block, dedicatedToGroup: boolean): Connec
       `${who} needs runtime ${least} or later, but the cluster has ${version}. Use a newer one.`,
     );
   }
-  const conf = (cluster.spark_conf ?? {}) as Block;
-  if (String(conf[SERVER_SWITCH]).toLowerCase() === 'false') {
+  if (String(objectAt(cluster, 'spark_conf')[SERVER_SWITCH]).toLowerCase() === 'false') {
     throw new LakehouseError(
       `the cluster sets ${SERVER_SWITCH} to false, which turns Databricks Connect off. Remove that setting.`,
     );

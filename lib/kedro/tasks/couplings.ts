@@ -1,5 +1,5 @@
 // What binds nodes to each other, besides the datasets that Kedro sees them pass on.
-import { byCodeUnit, getOrCreate, sortedUnique } from '../../core/collections';
+import { byCodeUnit, getOrCreate, reachable, sortedUnique } from '../../core/collections';
 import { foldersAbove, pathAndParents } from '../../system/walk';
 import { locationsOf, locationsOverlap } from '../data/locations';
 import { untranscoded, type KedroNode, type TaskMerge } from '../graph';
@@ -120,11 +120,8 @@ export function placeEdges(
   const depthOf = depths(before);
   const inKedro = ({ node: a }: Access, { node: b }: Access): number =>
     depthOf(a) - depthOf(b) || byCodeUnit(a.name, b.name);
-  const needs = (node: KedroNode, other: KedroNode): boolean => {
-    const reached = new Set([node]);
-    for (const it of reached) for (const earlier of before.get(it) ?? []) reached.add(earlier);
-    return reached.has(other);
-  };
+  const needs = (node: KedroNode, other: KedroNode): boolean =>
+    reachable([node], (it) => before.get(it) ?? []).has(other);
   const wishes = conflicts.map(([changer, other]) => {
     const waits = changer.kind === 'write' && other.kind !== 'write';
     const isFirst = inKedro(changer, other) < 0;
@@ -137,13 +134,8 @@ export function placeEdges(
       if (needs(first.node, second.node) || needs(second.node, first.node)) return [];
       before.get(second.node)?.add(first.node);
       const names = [first.name, second.name] as const;
-      return {
-        from: first.node,
-        to: second.node,
-        dataset: untranscoded(second.name),
-        names,
-        reordered,
-      };
+      const dataset = untranscoded(second.name);
+      return { from: first.node, to: second.node, dataset, names, reordered };
     },
   );
 }

@@ -12,7 +12,7 @@ interface Visit<T> {
  * The strongly connected components, each after those that come before it. Tarjan's algorithm,
  * with a stack of its own because a pipeline can be deeper than the call stack.
  */
-export function components<T>(graph: Digraph<T>): T[][] {
+function components<T>(graph: Digraph<T>): T[][] {
   const found: T[][] = [];
   const indexOf = new Map<T, number>();
   const open: T[] = [];
@@ -80,24 +80,7 @@ export function reduced<T>(graph: Digraph<T>): Map<T, T[]> {
   return result;
 }
 
-/** Sets that can be joined. */
-export class DisjointSets<T> {
-  private readonly parents = new Map<T, T>();
-
-  /** The member that stands for the set of `member`. */
-  find(member: T): T {
-    let root = member;
-    for (let up = this.parents.get(root); up !== undefined; up = this.parents.get(root)) root = up;
-    for (let at = member; at !== root;) {
-      const up = this.parents.get(at) as T;
-      this.parents.set(at, root);
-      at = up;
-    }
-    return root;
-  }
-
-  join(a: T, b: T): void {
-    const [rootA, rootB] = [this.find(a), this.find(b)];
-    if (rootA !== rootB) this.parents.set(rootB, rootA);
-  }
+/** For each vertex, its strongly connected component. */
+export function componentsByVertex<T>(graph: Digraph<T>): Map<T, readonly T[]> {
+  return new Map(components(graph).flatMap((all) => all.map((vertex) => [vertex, all])));
 }

@@ -1,10 +1,11 @@
 import { byCodeUnit, getOrCreate, sortedBy, sortedUnique } from '../../core/collections';
 import { LakehouseError } from '../../core/errors';
 import { shortHash } from '../../core/hash';
+import { count } from '../../core/listed';
 import { GROUP_BY, type GroupBy, type KedroNode, type KedroTask, type TaskMerge } from '../graph';
 import { CLOSING_TASK_KEY } from '../release';
 import type { Tie } from './couplings';
-import { components, depths, DisjointSets, reduced, type Digraph } from './digraph';
+import { componentsByVertex, depths, reduced, type Digraph } from './digraph';
 import { dataEdges, type DataEdge } from './edges';
 import { keyOfName, keyOfNode } from './keys';
 
@@ -21,16 +22,20 @@ export interface PlanOptions {
 
 const REASONS: readonly TaskMerge['reason'][] = ['memory', 'confirm', 'database', 'path', 'cycle'];
 
+type Link = Pick<DataEdge, 'from' | 'to'>;
+
 /** What `groupBy` alone would make a task of. */
 interface Group {
   readonly id: string;
   readonly key: string;
 }
 
+/** The groups that share a task. */
+type Merged = readonly Group[];
+
 interface Partition {
   readonly groupOf: (node: KedroNode) => Group;
-  /** The group that stands for the node's task. */
-  readonly taskOf: (node: KedroNode) => Group;
+  readonly taskOf: (node: KedroNode) => Merged;
   /** What made groups share a task. */
   readonly causes: readonly Tie[];
 }
@@ -44,7 +49,7 @@ function groupName(node: KedroNode, { groupBy, pipeline }: PlanOptions): string 
 
 function graphOf<T>(
   nodes: readonly KedroNode[],
-  edges: readonly DataEdge[],
+  edges: readonly Link[],
   vertexOf: (node: KedroNode) => T,
 ): Digraph<T> {
   const graph = new Map(nodes.map((node) => [vertexOf(node), new Set<T>()]));
@@ -68,8 +73,10 @@ function partition(
         ? { id: `node ${node.name}`, key: keyOfNode(node) }
         : getOrCreate(named, name, () => ({ id: `group ${name}`, key: keyOfName(name) }));
     });
-  const sets = new DisjointSets<Group>();
-  const taskOf = (node: KedroNode): Group => sets.find(groupOf(node));
+  const mergedBy = (links: readonly Link[]): Partition['taskOf'] => {
+    const merged = componentsByVertex(graphOf(nodes, links, groupOf));
+    return (node) => merged.get(groupOf(node)) ?? [];
+  };
   const tieOf = (reason: Tie['reason'], { from, to, dataset }: DataEdge): Tie => ({
     reason,
     datasets: [dataset],
@@ -79,29 +86,29 @@ function partition(
   const causes = [...inMemory.map((edge) => tieOf('memory', edge)), ...(options.ties ?? [])].filter(
     (tie) => new Set(tie.nodes.map(groupOf)).size > 1,
   );
-  for (const tie of causes) {
-    for (const node of tie.nodes) sets.join(groupOf(tie.nodes[0] ?? node), groupOf(node));
-  }
-  const crossing = edges.filter(({ from, to }) => taskOf(from) !== taskOf(to));
-  for (const cycle of components(graphOf(nodes, crossing, taskOf))) {
-    for (const group of cycle) sets.join(cycle[0] ?? group, group);
-  }
-  for (const edge of crossing) {
-    if (taskOf(edge.from) === taskOf(edge.to)) causes.push(tieOf('cycle', edge));
-  }
-  return { groupOf, taskOf, causes };
+  // Groups that wait for each other become one task, so a tie is a ring through its nodes.
+  const rings = causes.flatMap(({ nodes: tied }) =>
+    tied.map((to, index) => ({ from: tied.at(index - 1) ?? to, to })),
+  );
+  const [tiedOf, taskOf] = [mergedBy(rings), mergedBy([...rings, ...edges])];
+  const inCycles = edges
+    .filter(({ from, to }) => tiedOf(from) !== tiedOf(to) && taskOf(from) === taskOf(to))
+    .map((edge) => tieOf('cycle', edge));
+  return { groupOf, taskOf, causes: [...causes, ...inCycles] };
 }
 
 function tooManyTasks(
-  count: number,
-  countWith: (mode: GroupBy) => number,
+  nodes: readonly KedroNode[],
+  edges: readonly DataEdge[],
   options: PlanOptions,
-): never {
-  const fitting = GROUP_BY.map((mode) => ({ mode, tasks: countWith(mode) }))
-    .filter(({ tasks }) => tasks <= options.mostTasks)
-    .map(({ mode, tasks }) => `"${mode}" (${tasks} task${tasks === 1 ? '' : 's'})`);
-  throw new LakehouseError(
-    `"${options.groupBy}" makes ${count} tasks, but this job has room for ${options.mostTasks}: Databricks takes 1000 in all. Set groupBy to ${fitting.join(' or ')}.`,
+): LakehouseError {
+  const tasksWith = (groupBy: GroupBy): number =>
+    new Set(nodes.map(partition(nodes, edges, { ...options, groupBy }).taskOf)).size;
+  const fitting = GROUP_BY.filter((mode) => tasksWith(mode) <= options.mostTasks).map(
+    (mode) => `"${mode}" (${count(tasksWith(mode), 'task')})`,
+  );
+  return new LakehouseError(
+    `"${options.groupBy}" makes ${tasksWith(options.groupBy)} tasks, but this job has room for ${options.mostTasks}: Databricks takes 1000 in all. Set groupBy to ${fitting.join(' or ')}.`,
   );
 }
 
@@ -110,7 +117,7 @@ function nodesByTask(
   nodes: readonly KedroNode[],
   edges: readonly DataEdge[],
   taskOf: Partition['taskOf'],
-): Map<Group, KedroNode[]> {
+): Map<Merged, KedroNode[]> {
   const inside = edges.filter(({ from, to }) => taskOf(from) === taskOf(to));
   const depthOf = depths(graphOf(nodes, inside, (node) => node));
   const ordered = [...nodes].sort((a, b) => depthOf(a) - depthOf(b) || byCodeUnit(a.name, b.name));
@@ -119,12 +126,12 @@ function nodesByTask(
 
 /** A task is named after its first group. Of tasks that would share a key, the first keeps it. */
 function keysOf(
-  members: ReadonlyMap<Group, readonly KedroNode[]>,
+  members: ReadonlyMap<Merged, readonly KedroNode[]>,
   groupOf: Partition['groupOf'],
-): Map<Group, string> {
+): Map<Merged, string> {
   const wishes = [...members].map(([task, nodes]) => {
-    const [first = task, ...others] = new Set(nodes.map(groupOf));
-    const key = others.length > 0 ? `${first.key}-and-${others.length}-more` : first.key;
+    const first = groupOf(nodes[0] as KedroNode);
+    const key = task.length > 1 ? `${first.key}-and-${task.length - 1}-more` : first.key;
     return { task, key, id: first.id };
   });
   const taken = new Set([CLOSING_TASK_KEY]);
@@ -146,14 +153,10 @@ export function planTasks(given: readonly KedroNode[], options: PlanOptions): Ke
   const edges = [...dataEdges(nodes), ...(options.otherEdges ?? [])];
   const { groupOf, taskOf, causes } = partition(nodes, edges, options);
   const members = nodesByTask(nodes, edges, taskOf);
-  if (members.size > options.mostTasks) {
-    const countWith = (groupBy: GroupBy): number =>
-      new Set(nodes.map(partition(nodes, edges, { ...options, groupBy }).taskOf)).size;
-    tooManyTasks(members.size, countWith, options);
-  }
+  if (members.size > options.mostTasks) throw tooManyTasks(nodes, edges, options);
   const causesOf = Map.groupBy(causes, ({ nodes: [first] }) => first && taskOf(first));
   const keys = keysOf(members, groupOf);
-  const keyOf = (task: Group): string => keys.get(task) ?? task.key;
+  const keyOf = (task: Merged): string => keys.get(task) ?? '';
   return [...reduced(graphOf(nodes, edges, taskOf))].map(([task, before]) => ({
     key: keyOf(task),
     nodes: members.get(task) ?? [],

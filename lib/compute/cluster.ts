@@ -9,6 +9,7 @@ import { Lazy, TerraformResource, TerraformStack, type ITerraformDependable } fr
 import type { Construct, IConstruct } from 'constructs';
 import { inform } from '../core/annotations';
 import { attributesOf } from '../core/attributes';
+import { isBefore } from '../core/collections';
 import { comesLater, dependOn, inSameStack } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import type { Duration } from '../core/duration';
@@ -232,7 +233,7 @@ export class Cluster extends ClusterBase implements ICluster {
   /** Only a cluster with a `kind` takes a group's name as its single user. */
   private kindForGroup(group: IPrincipal): string {
     const version = this.features.runtime?.version ?? '';
-    const isOld = version.localeCompare(FIRST_FOR_GROUPS, 'en', { numeric: true }) < 0;
+    const isOld = isBefore(version, FIRST_FOR_GROUPS);
     if (this.workspace.unityCatalog && !isOld) return 'CLASSIC_PREVIEW';
     const needs = isOld
       ? `runtime ${FIRST_FOR_GROUPS} or later, but it has ${version}`

@@ -2,7 +2,7 @@ import type { IConstruct } from 'constructs';
 import { ValidationError } from '../core/errors';
 import { checkNoSecret } from '../core/no-secret';
 import { quote } from '../core/suggest';
-import { checkKnown, checkName, type NameRule } from '../core/validate';
+import { checkLiteral, type NameRule } from '../core/validate';
 import type { Requirements, SettingValue } from './compute';
 import { checkNoUrlCredentials } from './library';
 
@@ -25,7 +25,7 @@ export class Settings {
 
   add(key: string, value: SettingValue): void {
     const { owner } = this;
-    checkName(owner, this.prop, checkKnown(owner, this.prop, key), this.rule);
+    checkLiteral(owner, this.prop, key, this.rule);
     const prop = `${this.prop}.${key}`;
     const text = typeof value === 'object' ? value.reference : String(value);
     if (text.includes('{{secrets/') && !/^\{\{secrets\/[^/]+\/[^/]+\}\}$/.test(text)) {

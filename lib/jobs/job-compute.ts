@@ -18,7 +18,7 @@ import { escapeDeep } from '../core/escape';
 import { shortHash } from '../core/hash';
 import { slug } from '../core/names';
 import { applyTransform } from '../core/transform';
-import { workspaceIdentity } from '../workspace/identity';
+import { sameWorkspace } from '../workspace/identity';
 import type { Job } from './job';
 import type { AnyTask, Compute } from './task';
 import { taskTypeOf } from './task-types';
@@ -123,7 +123,7 @@ export class JobCompute {
 
   private adopt(compute: Compute): string {
     const { job } = this;
-    if (workspaceIdentity(compute.workspace) !== workspaceIdentity(job.workspace)) {
+    if (!sameWorkspace(compute.workspace, job.workspace)) {
       throw new ValidationError(
         job,
         'compute',

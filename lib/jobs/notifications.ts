@@ -3,7 +3,7 @@ import type { IConstruct } from 'constructs';
 import { sortedUnique, unlessEmpty } from '../core/collections';
 import type { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
-import { checkKnown, checkName, UUID } from '../core/validate';
+import { checkLiteral, UUID } from '../core/validate';
 
 /** Who hears of a job's or a task's runs: email addresses, and ids of the workspace's notification destinations. */
 export interface Notifications {
@@ -49,8 +49,7 @@ export function notificationConfig(
   const emails: Record<string, string[]> = {};
   const webhooks: Record<string, { id: string }[]> = {};
   const add = (prop: string, event: string, recipients: readonly string[] = []): void => {
-    for (const recipient of recipients)
-      checkName(job, prop, checkKnown(job, prop, recipient), RECIPIENT);
+    for (const recipient of recipients) checkLiteral(job, prop, recipient, RECIPIENT);
     // Sorted, as the provider reads them back.
     for (const recipient of sortedUnique(recipients)) {
       if (recipient.includes('@')) (emails[event] ??= []).push(recipient);

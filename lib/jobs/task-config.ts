@@ -12,7 +12,7 @@ import { quote } from '../core/suggest';
 import { checkChoice, checkName, checkRange, UUID } from '../core/validate';
 import { needsPermission, OBJECT_KINDS } from '../identity/object-reference';
 import { parseJson } from '../system/text';
-import { workspaceIdentity } from '../workspace/identity';
+import { sameWorkspace } from '../workspace/identity';
 import type { Job } from './job';
 import type { JobProps } from './job-props';
 import { notificationConfig, RECIPIENT } from './notifications';
@@ -117,7 +117,7 @@ export class TaskConfig {
       return id;
     }
     if (given === job) this.refuse(prop, 'a job cannot run itself. Name another.');
-    if (workspaceIdentity(given.workspace) !== workspaceIdentity(job.workspace)) {
+    if (!sameWorkspace(given.workspace, job.workspace)) {
       this.refuse(prop, `${given.node.path} is in another workspace. Use a ${kind} of the job's.`);
     }
     job.use(given);

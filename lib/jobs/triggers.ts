@@ -7,6 +7,7 @@ import type { IConstruct } from 'constructs';
 import { managedStorageIn, type IExternalLocation } from '../catalog/external-location';
 import type { IVolume } from '../catalog/namespace-types';
 import { Table, type ITable } from '../catalog/table';
+import { childOf } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import type { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
@@ -151,10 +152,7 @@ export function watchedTables(job: WorkspaceConstruct, { tableUpdate }: JobTrigg
     if (typeof table !== 'string') return table;
     const id = `Watched-${index}`;
     try {
-      return (
-        (job.node.tryFindChild(id) as ITable | undefined) ??
-        Table.fromName(job, id, table, { workspace: job.workspace })
-      );
+      return childOf(job, id, () => Table.fromName(job, id, table, { workspace: job.workspace }));
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
       throw new ValidationError(job, 'tableUpdate.tables', error.problem);

@@ -8,6 +8,11 @@ export function workspaceIdentity(workspace: IWorkspace): string {
   return workspace.host || workspace.node.path;
 }
 
+/** Whether two objects stand for one workspace. */
+export function sameWorkspace(a: IWorkspace, b: IWorkspace): boolean {
+  return workspaceIdentity(a) === workspaceIdentity(b);
+}
+
 const tableKeys = sharedTable<IWorkspace, string>('workspace.tableKeys');
 
 /**

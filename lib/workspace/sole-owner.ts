@@ -8,7 +8,7 @@ import { ValidationError } from '../core/errors';
 import { pathInStack } from '../core/names';
 import { sharedTable } from '../core/registry';
 import { forgetAddresses } from '../core/retention';
-import { workspaceIdentity, workspaceTable } from './identity';
+import { sameWorkspace, workspaceTable } from './identity';
 import type { IWorkspace } from './workspace-base';
 
 interface Owned {
@@ -78,7 +78,7 @@ export function claimAccess(claim: AccessClaim): void {
     const both = `${environmentOf(other)} and ${environmentOf(claim)} both give ${what}`;
     const harm = 'each deploy would undo the other, and destroying one would revoke it for both';
     const fix = 'Grant it in one environment only';
-    if (workspaceIdentity(other.object.workspace) === workspaceIdentity(object.workspace)) {
+    if (sameWorkspace(other.object.workspace, object.workspace)) {
       if (inSameStack(other.resource, claim.resource)) continue;
       const addresses = [claim.resource, ...(claim.along ?? [])].map(addressOf);
       throw new ValidationError(

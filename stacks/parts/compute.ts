@@ -9,7 +9,7 @@ import type { ClusterKeys, ComputeEntry, Settings } from '../../config/keys/comp
 import { Cluster, JobCluster, Serverless } from '../../lib/compute';
 import type { ClusterOptions, ICluster, SettingValue } from '../../lib/compute';
 import { mapValues } from '../../lib/core/collections';
-import { stackSingleton } from '../../lib/core/dependencies';
+import { childOf, stackSingleton } from '../../lib/core/dependencies';
 import { LakehouseError } from '../../lib/core/errors';
 import { quote, suggest } from '../../lib/core/suggest';
 import type { Job } from '../../lib/jobs';
@@ -142,7 +142,7 @@ export function computeFor(
   return context.given('compute', given, (it) => {
     if (typeof it === 'string') return findCompute(it, context);
     const all = context.scope('workload', 'JobCompute');
-    const scope = all.node.tryFindChild(owner) ?? new Construct(all, owner);
+    const scope = childOf(all, owner, () => new Construct(all, owner));
     return addJobCompute(scope, id, it, context);
   });
 }

@@ -6,7 +6,7 @@ import { LakehouseError } from '../../lib/core/errors';
 import { escapeText } from '../../lib/core/escape';
 import { Retention } from '../../lib/core/retention';
 import { quote, suggest } from '../../lib/core/suggest';
-import { JOB } from '../../lib/jobs/job-reference';
+import { OBJECT_KINDS } from '../../lib/identity/object-reference';
 import type { Context } from '../context';
 import { resourceAt } from '../entry-keys';
 
@@ -58,8 +58,8 @@ export function addImports(context: Context): void {
     if (adopted.has(resource))
       throw new LakehouseError('is imported under another name too. Remove one.');
     const type = resource.terraformResourceType;
-    if (type === 'databricks_job' && !JOB.id.pattern.test(id))
-      throw new LakehouseError(`${quote(id)} is not a job's id. Use ${JOB.id.allowed}.`);
+    if (type === 'databricks_job' && !OBJECT_KINDS.job.pattern.test(id))
+      throw new LakehouseError(`${quote(id)} is not a job's id. Use ${OBJECT_KINDS.job.allowed}.`);
     // Two entries would undo each other, and removing one would delete what both stand for.
     const other = getOrCreate(adopters, `${resource.cdktfStack.node.id} ${type} ${id}`, () => name);
     if (other !== name)

@@ -157,25 +157,25 @@ export class JobCompute {
       return undefined;
     if (jarsIn(all).length > 0) this.checkJars(serverless, task);
     const lines = libraries.flatMap((library) => serverlessDependencies(this.job, library));
-    const { key } = getOrCreate(
-      this.environments,
-      JSON.stringify([computeKey, lines, jarsIn(libraries)]),
-      () => {
-        const earlier = [...this.environments.values()].filter(
-          (it) => it.serverless === serverless,
-        );
-        return {
-          key: earlier.length === 0 ? computeKey : `${computeKey}_${earlier.length + 1}`,
-          serverless,
-          libraries,
-        };
-      },
-    );
+    const id = JSON.stringify([computeKey, lines, jarsIn(libraries)]);
+    const { key } = getOrCreate(this.environments, id, () => ({
+      key: this.freeEnvironmentKey(computeKey),
+      serverless,
+      libraries,
+    }));
     this.checkLimit(
       this.environments.size,
       MOST_ENVIRONMENTS,
       'serverless environments, one for each set of libraries',
     );
+    return key;
+  }
+
+  /** Such as `fast`, then `fast_2`, unless another compute's id has given that. */
+  private freeEnvironmentKey(computeKey: string): string {
+    const taken = new Set(this.environments.values().map(({ key }) => key));
+    let key = computeKey;
+    for (let count = 2; taken.has(key); count++) key = `${computeKey}_${count}`;
     return key;
   }
 

@@ -212,6 +212,32 @@ test('serverless tasks take libraries from shared environments, and do not retry
   expect([job.job_cluster, job.performance_target]).toEqual([undefined, 'PERFORMANCE_OPTIMIZED']);
 });
 
+test.each([
+  [
+    ['Fast', 'Fast', 'Fast 2'],
+    ['fast', 'fast_2', 'fast_2_2'],
+  ],
+  [
+    ['Fast 2', 'Fast', 'Fast'],
+    ['fast_2', 'fast', 'fast_3'],
+  ],
+])('tasks on %j each get an environment with their own libraries', (ids, keys) => {
+  const { job } = render((stack) => ({
+    tasks: ids.map((id, index) => ({
+      key: `t${index}`,
+      ...wheel,
+      compute: (stack.node.tryFindChild(id) as Serverless) ?? new Serverless(stack, id),
+      libraries: [{ pypi: `p${index}` }],
+    })),
+  }));
+  expect(job.task.map((it: any) => it.environment_key)).toEqual(keys);
+  expect(
+    Object.fromEntries(
+      job.environment.map((it: any) => [it.environment_key, it.spec.dependencies]),
+    ),
+  ).toEqual(Object.fromEntries(keys.map((key, index) => [key, [`p${index}`]])));
+});
+
 test('a file arrival trigger watches a folder that the identity may read', () => {
   const { job, template } = render((stack) => ({
     runAs: new ServicePrincipal(stack, 'Runner'),

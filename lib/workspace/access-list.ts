@@ -66,7 +66,6 @@ const NEEDS_OWNER =
 export class AccessList<Level extends AnyLevel> {
   private readonly entries = new Map<string, Entry>();
   private resource?: Permissions;
-  private readonly transform?: Transform<PermissionsConfig>;
 
   /**
    * Starts the list with the workspace's deployers and owner.
@@ -75,12 +74,8 @@ export class AccessList<Level extends AnyLevel> {
   constructor(
     private readonly scope: WorkspaceConstruct,
     private readonly target: Target,
-    transformOrLevels?: Transform<PermissionsConfig> | readonly Level[],
-    transform?: Transform<PermissionsConfig>,
+    private readonly transform?: Transform<PermissionsConfig>,
   ) {
-    this.transform = Array.isArray(transformOrLevels)
-      ? transform
-      : (transformOrLevels as typeof transform);
     this.grantDeployers();
   }
 
@@ -101,7 +96,7 @@ export class AccessList<Level extends AnyLevel> {
   }
 
   /** Lets every deployer carry on with the object, and gives it the workspace's owner if it takes one. */
-  grantDeployers(level = this.highest): void {
+  private grantDeployers(): void {
     const { workspace } = this.scope;
     const { deployers, owner } = workspace;
     const several = deployers.length > 1;
@@ -109,7 +104,7 @@ export class AccessList<Level extends AnyLevel> {
     const byName = owner !== undefined || this.is(COMPUTE) || (several && !this.is(OWNED));
     for (const deployer of deployers) {
       if (deployer.key !== ADMINS && (byName || deployer.kind === 'group'))
-        this.add(deployer, level);
+        this.add(deployer, this.highest);
     }
     if (owner && this.is(OWNED)) this.add(owner, 'IS_OWNER');
     if (!owner && several && this.is(OWNED)) warn(workspace, NEEDS_OWNER);

@@ -60,15 +60,12 @@ export class JobTasks {
   render(): JobTask[] {
     const { waits } = this.order();
     // The provider sorts tasks when it reads them; in another order settings change places.
-    return sortedBy(this.renderers, ([key]) => key).map(([key, render]) =>
-      [this.props.transform?.task, this.byKey.get(key)?.transform?.task].reduce<JobTask>(
-        applyTransform,
-        {
-          ...render(),
-          ...escapeDeep({ dependsOn: unlessEmpty([...(waits.get(key) ?? [])]) }),
-        },
-      ),
-    );
+    return sortedBy(this.renderers, ([key]) => key).map(([key, render]) => {
+      const dependsOn = unlessEmpty([...(waits.get(key) ?? [])]);
+      const block = { ...render(), ...escapeDeep({ dependsOn }) };
+      const transforms = [this.props.transform?.task, this.byKey.get(key)?.transform?.task];
+      return transforms.reduce<JobTask>(applyTransform, block);
+    });
   }
 
   /** What Databricks would refuse, or every run would fail on. */

@@ -1,3 +1,4 @@
+import { entryOf } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { ServicePrincipal, type IPrincipal } from '../../lib/identity';
 import { Workspace } from '../../lib/workspace';
@@ -7,14 +8,12 @@ import { RotationProvider } from '../../lib/workspace/rotation-provider';
 import { exactly } from '../build/props';
 import type { Context } from '../context';
 
-function entryOf(name: string, { config }: Context): { readonly existing?: string } | undefined {
-  return [config.servicePrincipals, config.groups].find((it) => it && Object.hasOwn(it, name))?.[
-    name
-  ];
+function principalEntry(name: string, { config }: Context): { existing?: string } | undefined {
+  return entryOf({ ...config.groups, ...config.servicePrincipals }, name);
 }
 
 function isCreated(name: string | undefined, context: Context): name is string {
-  const entry = name === undefined ? undefined : entryOf(name, context);
+  const entry = name === undefined ? undefined : principalEntry(name, context);
   return entry !== undefined && !entry.existing;
 }
 
@@ -44,7 +43,7 @@ function buildWorkspace(context: Context): IWorkspace {
   const cloud = context.cloud();
   const deployers = (
     context.list('deployers', settings.deployers, (name) => {
-      const entry = entryOf(name, context);
+      const entry = principalEntry(name, context);
       if (!entry) return context.principals.existing(name);
       return entry.existing ? context.principals.get(name) : [];
     }) ?? []

@@ -69,7 +69,7 @@ export function hasSecretForm(text: string): boolean {
 /** The secrets in a setting: all of its value if the name says so, else the parts that look like one. */
 export function secretsOf(name: string, value: string): string[] {
   if (namesSecret(name, value)) return [value];
-  return [...formsIn(value), ...assignedIn(value, 'option', 'flag', 'assignment', 'flowMap')];
+  return [...formsIn(value), ...assignedIn(value, 'option', 'flag', 'assignment', 'yaml')];
 }
 
 export function isSecret(name: string, value: string): boolean {

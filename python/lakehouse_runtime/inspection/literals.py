@@ -59,7 +59,7 @@ def is_secret(name: str, value: str, among_credentials: bool = False) -> bool:
         or any(_names_secret(*option) for option in PATTERNS["option"].findall(value))
         or any(
             _names_secret(*it) and not _fits(_HARMLESS_IN_CODE, *it)
-            for way in ("flag", "assignment", "flowMap")
+            for way in ("flag", "assignment", "yaml")
             for it in PATTERNS[way].findall(value)
         )
     )

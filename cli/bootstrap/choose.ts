@@ -6,6 +6,7 @@ import type { EnvironmentValues } from '../../config/keys';
 import { ConfigError, showPath } from '../../config/report';
 import { sortedUnique } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
+import { STACK_KINDS } from '../../lib/core/stack-kinds';
 import {
   hasLocalState,
   type BootstrapRequest,
@@ -25,9 +26,7 @@ function accountOf({ azure, aws }: EnvironmentValues): string | undefined {
 
 function deployedLocally(directory: string, name: string, values: EnvironmentValues): boolean {
   const folder = path.resolve(directory, values.state?.local?.directory ?? '.');
-  const files = ['workspace', 'platform', 'workload'].map(
-    (kind) => `terraform.${name}-${kind}.tfstate`,
-  );
+  const files = STACK_KINDS.map((kind) => `terraform.${name}-${kind}.tfstate`);
   return hasLocalState(values) && files.some((file) => fs.existsSync(path.join(folder, file)));
 }
 

@@ -6,8 +6,9 @@ import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
 import { freeAlias } from '../providers/alias';
 import { StackDefaults } from '../providers/stack-defaults';
-import { type Transform } from '../core/transform';
-import { checkKnown, checkName, checkOptional } from '../core/validate';
+import type { Transform } from '../core/transform';
+import { checkLiteral, checkOptional } from '../core/validate';
+import { ACCOUNT_HOSTS, GOVCLOUD_ACCOUNT_HOST } from '../workspace/host';
 import { ACCOUNT_ID, POLICY_ARN, REGION, ROLE_ARN } from './names';
 import { checkTags } from './tags';
 import { addProvider } from '../providers/add-provider';
@@ -102,6 +103,11 @@ export interface AwsConstructProps {
   readonly tags?: Readonly<Record<string, string>>;
 }
 
+/** The address of Databricks' account console. GovCloud has one of its own. */
+export function accountHostIn(partition: AwsPartition): string {
+  return partition === 'aws-us-gov' ? GOVCLOUD_ACCOUNT_HOST : ACCOUNT_HOSTS.aws;
+}
+
 const defaults = new StackDefaults<IAwsAccount>('account', 'AWS accounts');
 
 /**
@@ -145,21 +151,16 @@ export class AwsAccount extends Construct implements IAwsAccount {
     private readonly props: AwsAccountProps,
   ) {
     super(scope, id);
-    const { accountId, region, assumeRoleArn } = props;
-    this.accountId = checkName(
-      this,
-      'accountId',
-      checkKnown(this, 'accountId', accountId),
-      ACCOUNT_ID,
-    );
-    this.region = checkName(this, 'region', checkKnown(this, 'region', region), REGION);
+    const { accountId, region, assumeRoleArn, permissionsBoundaryArn: boundary } = props;
+    this.accountId = checkLiteral(this, 'accountId', accountId, ACCOUNT_ID);
+    this.region = checkLiteral(this, 'region', region, REGION);
     this.partition = region.includes('-gov-') ? 'aws-us-gov' : 'aws';
     this.tags = checkTags(this, props.tags ?? {});
     this.propagationDelay = props.propagationDelay ?? Duration.seconds(60);
     this.permissionsBoundaryArn = checkOptional(
       this,
       'permissionsBoundaryArn',
-      props.permissionsBoundaryArn,
+      boundary,
       POLICY_ARN,
     );
     checkOptional(this, 'assumeRoleArn', assumeRoleArn, ROLE_ARN);

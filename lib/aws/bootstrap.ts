@@ -6,13 +6,15 @@ import type { S3BackendConfig } from 'cdktf';
 import { Construct } from 'constructs';
 import {
   BootstrapBase,
-  type BootstrapEnvironmentOptions,
   type BootstrapOptions,
   type BootstrappedEnvironment,
 } from '../cloud/bootstrap';
 import { CI_ROLES } from '../cloud/ci-repository';
 import type { CiRole, TokenVerifier, TrustedTokens } from '../cloud/ci-repository';
-import { DatabricksCiIdentities } from '../cloud/databricks-identities';
+import {
+  DatabricksCiIdentities,
+  type BootstrapEnvironmentOptions,
+} from '../cloud/databricks-identities';
 import { cutName } from '../cloud/names';
 import { sortedUnique } from '../core/collections';
 import { Deployment } from '../core/deployment';
@@ -22,8 +24,7 @@ import { shortHash } from '../core/hash';
 import { slug } from '../core/names';
 import { RemovalPolicy } from '../core/removal-policy';
 import { checkName, checkOptional, type NameRule } from '../core/validate';
-import { ACCOUNT_HOSTS, GOVCLOUD_ACCOUNT_HOST } from '../workspace/host';
-import type { AwsConstructProps } from './account';
+import { accountHostIn, type AwsConstructProps } from './account';
 import { iamArn } from './arns';
 import {
   boundary,
@@ -152,14 +153,10 @@ export class AwsBootstrap extends BootstrapBase {
       key: 'bootstrap.tfstate',
       encrypt: true,
     };
-    const host = account.partition === 'aws' ? ACCOUNT_HOSTS.aws : GOVCLOUD_ACCOUNT_HOST;
-    if (props.databricksAccountId !== undefined)
-      this.databricks = new DatabricksCiIdentities(
-        this,
-        host,
-        props.databricksAccountId,
-        props.formerWorkspaceHosts,
-      );
+    const { databricksAccountId: accountId, formerWorkspaceHosts } = props;
+    const host = accountHostIn(account.partition);
+    if (accountId !== undefined)
+      this.databricks = new DatabricksCiIdentities(this, host, accountId, formerWorkspaceHosts);
     this.environments = Object.fromEntries(props.environments.map((it) => [it.name, this.add(it)]));
   }
 
@@ -170,13 +167,9 @@ export class AwsBootstrap extends BootstrapBase {
       blame(this, 'repository', () =>
         this.props.repository.tokensFor({ environment: environment.name, role, verifier }),
       );
-    const permissionsBoundaryArn =
-      checkOptional(
-        this,
-        'permissionsBoundaryArn',
-        environment.permissionsBoundaryArn,
-        POLICY_ARN,
-      ) ?? this.addBoundary(scope, reach);
+    const given = environment.permissionsBoundaryArn;
+    checkOptional(this, 'permissionsBoundaryArn', given, POLICY_ARN);
+    const permissionsBoundaryArn = given ?? this.addBoundary(scope, reach);
     const known = this.databricks?.add({
       ...environment,
       region: reach.region,

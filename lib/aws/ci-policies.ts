@@ -1,4 +1,5 @@
 import type { CiRole, TrustedTokens } from '../cloud/ci-repository';
+import { STACK_KINDS } from '../core/stack-kinds';
 import { bucketArn, iamArn, type ArnAccount } from './arns';
 import { actions, allow, applicable, deny, type PolicyStatement } from './policy-document';
 import { spotRights } from './role-policies';
@@ -98,7 +99,7 @@ function stateRights(reach: Reach, role: CiRole): PolicyStatement[] {
   if (!state) return [];
   const bucket = bucketArn(partition, state.bucket);
   // One by one, because prod-* would also be the states of prod-eu.
-  const files = ['workspace', 'platform', 'workload'].map(
+  const files = STACK_KINDS.map(
     (kind) => `${bucket}/${state.keyPrefix}/${environment}-${kind}.tfstate`,
   );
   const writes = role === 'deploy';

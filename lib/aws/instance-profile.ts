@@ -16,7 +16,7 @@ import { escapeText } from '../core/escape';
 import { pathsOverlap } from '../core/names';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
-import { checkKnown, checkName } from '../core/validate';
+import { checkLiteral, checkName } from '../core/validate';
 import type { Grant } from '../identity/access-list';
 import { isSystemGroup, type IPrincipal } from '../identity/principal';
 import { joinPath } from '../workspace/paths';
@@ -218,7 +218,7 @@ export class InstanceProfile extends InstanceProfileBase {
       );
       return [];
     }
-    checkName(this, prop, checkKnown(this, prop, arn), ROLE_ARN);
+    checkLiteral(this, prop, arn, ROLE_ARN);
     if (!arn.startsWith(iamArn(place.account, 'role', ''))) {
       throw new ValidationError(
         this,

@@ -3,7 +3,7 @@ import type { Construct } from 'constructs';
 import { unlessEmpty } from '../core/collections';
 import { Deployment } from '../core/deployment';
 import { resourceConfig, type Binding, type ResourceValues } from '../core/resource-config';
-import { checkKnown, checkName } from '../core/validate';
+import { checkLiteral, checkName } from '../core/validate';
 import { AwsAccount, type AwsConstructProps, type IAwsAccount } from './account';
 import { BUCKET_NAME, ROLE_NAME } from './names';
 import { checkTags } from './tags';
@@ -37,8 +37,7 @@ export class Placement {
   }
 
   roleName(prop: string, given: string | undefined): string {
-    const name = checkKnown(this.scope, prop, given ?? this.uniqueName(64));
-    return checkName(this.scope, prop, name, ROLE_NAME);
+    return checkLiteral(this.scope, prop, given ?? this.uniqueName(64), ROLE_NAME);
   }
 
   /** A name that no other construct, environment or account has. */

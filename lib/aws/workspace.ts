@@ -12,9 +12,8 @@ import { addResource } from '../core/resource-config';
 import { keepGuard, oneWaySetting } from '../core/retention';
 import { wait } from '../providers/time';
 import { checkName, type NameRule } from '../core/validate';
-import { ACCOUNT_HOSTS, GOVCLOUD_ACCOUNT_HOST } from '../workspace/host';
 import { WorkspaceBase } from '../workspace/workspace-base';
-import type { IAwsAccount } from './account';
+import { accountHostIn, type IAwsAccount } from './account';
 import { deliverAuditLogs } from './audit-logs';
 import { AwsPrivateLink } from './private-link';
 import { registerInAccount } from './registration';
@@ -132,7 +131,7 @@ export class AwsWorkspace extends WorkspaceBase {
 
   /** GovCloud has an account console of its own. */
   protected override accountHost(): string {
-    return this.account.partition === 'aws-us-gov' ? GOVCLOUD_ACCOUNT_HOST : ACCOUNT_HOSTS.aws;
+    return accountHostIn(this.account.partition);
   }
 
   private prepare(props: AwsWorkspaceProps): void {

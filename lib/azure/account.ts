@@ -18,7 +18,7 @@ import { RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import { StackDefaults } from '../providers/stack-defaults';
 import type { Transform } from '../core/transform';
-import { checkKnown, checkName, UUID } from '../core/validate';
+import { checkKnown, checkLiteral, checkName, UUID } from '../core/validate';
 import { warnOfOldProvider } from './provider-pin';
 import { mergeTags, type Tags } from './tags';
 import { addProvider } from '../providers/add-provider';
@@ -128,9 +128,7 @@ export function checkObjectIds(
   prop: string,
   ids: readonly string[] = [],
 ): string[] {
-  return sortedUnique(
-    ids.map((id) => checkName(scope, prop, checkKnown(scope, prop, id), UUID).toLowerCase()),
-  );
+  return sortedUnique(ids.map((id) => checkLiteral(scope, prop, id, UUID).toLowerCase()));
 }
 
 /**

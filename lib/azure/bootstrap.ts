@@ -4,19 +4,21 @@ import { Token, type AzurermBackendConfig } from 'cdktf';
 import { Construct } from 'constructs';
 import {
   BootstrapBase,
-  type BootstrapEnvironmentOptions,
   type BootstrapOptions,
   type BootstrappedEnvironment,
 } from '../cloud/bootstrap';
 import type { CiRole } from '../cloud/ci-repository';
-import { DatabricksCiIdentities } from '../cloud/databricks-identities';
+import {
+  DatabricksCiIdentities,
+  type BootstrapEnvironmentOptions,
+} from '../cloud/databricks-identities';
 import { cutName } from '../cloud/names';
 import { Deployment } from '../core/deployment';
 import { blame, ValidationError } from '../core/errors';
 import { shortHash } from '../core/hash';
 import { isWithin, slug } from '../core/names';
 import type { Transform } from '../core/transform';
-import { checkKnown, checkName, type NameRule } from '../core/validate';
+import { checkLiteral, type NameRule } from '../core/validate';
 import { ACCOUNT_HOSTS } from '../workspace/host';
 import { AzureSubscription, checkObjectIds, type SubscriptionMemberOptions } from './account';
 import { assigning, CiIdentity } from './ci-identity';
@@ -154,7 +156,7 @@ export class AzureBootstrap extends BootstrapBase {
       );
     }
     this.subscriptionId = subscriptionId;
-    const { location, databricksAccountId: accountId } = props;
+    const { location, databricksAccountId: accountId, formerWorkspaceHosts } = props;
     const name = slug(Deployment.of(this).name);
     const group = new ResourceGroup(this, 'Group', {
       subscription,
@@ -179,13 +181,9 @@ export class AzureBootstrap extends BootstrapBase {
       scope: `/subscriptions/${subscriptionId}`,
       permissions: [{ actions: SUBSCRIPTION_READS }],
     });
+    const host = ACCOUNT_HOSTS.azure;
     if (accountId !== undefined)
-      this.databricks = new DatabricksCiIdentities(
-        this,
-        ACCOUNT_HOSTS.azure,
-        accountId,
-        props.formerWorkspaceHosts,
-      );
+      this.databricks = new DatabricksCiIdentities(this, host, accountId, formerWorkspaceHosts);
     this.environments = Object.fromEntries(props.environments.map((it) => [it.name, this.add(it)]));
     this.storage.lock(this.identities.flatMap(({ assignments }) => assignments));
   }
@@ -200,13 +198,8 @@ export class AzureBootstrap extends BootstrapBase {
     );
     const identity = (role: CiRole): CiIdentity => {
       const request = { environment: environment.name, role, verifier: 'entra', tenantId } as const;
-      return new CiIdentity(
-        scope,
-        role,
-        subscription,
-        `${name}-${role}`,
-        props.repository.tokensFor(request),
-      );
+      const tokens = props.repository.tokensFor(request);
+      return new CiIdentity(scope, role, subscription, `${name}-${role}`, tokens);
     };
     const both = { deploy: identity('deploy'), preview: identity('preview') };
     this.identities.push(both.deploy, both.preview);
@@ -260,12 +253,11 @@ export class AzureBootstrap extends BootstrapBase {
       deploy.assign(key, scope, { roleDefinitionName: 'Contributor' });
       preview.assign(key, scope, { roleDefinitionName: 'Reader' });
     };
-    for (const identity of [deploy, preview]) {
-      const roleDefinitionId = this.reader.roleDefinitionResourceId;
+    const roleDefinitionId = this.reader.roleDefinitionResourceId;
+    for (const identity of [deploy, preview])
       identity.assign('Subscription', `/subscriptions/${this.subscriptionId}`, {
         roleDefinitionId,
       });
-    }
     if (home !== undefined) {
       use('Resources', home);
       deploy.assign('AssignRoles', home, assigning());
@@ -273,7 +265,7 @@ export class AzureBootstrap extends BootstrapBase {
     // Azure refuses the same role twice at one scope, and a group covers what is in it.
     const outside = (prop: string, ids: readonly string[]): string[] =>
       ids
-        .map((id) => checkName(this, prop, checkKnown(this, prop, id), RESOURCE_ID))
+        .map((id) => checkLiteral(this, prop, id, RESOURCE_ID))
         .filter((id) => home === undefined || !isWithin(id.toLowerCase(), home.toLowerCase()));
     const keyOf = (kind: string, id: string): string => `${kind}-${shortHash(id.toLowerCase())}`;
     for (const id of outside('resourceIds', resourceIds)) {

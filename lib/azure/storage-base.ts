@@ -12,7 +12,7 @@ import { guardData, type RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import { keepGuard } from '../core/retention';
 import type { Transform } from '../core/transform';
-import { checkKnown, checkName, type NameRule } from '../core/validate';
+import { checkLiteral, type NameRule } from '../core/validate';
 import { allOf, type Grant } from '../identity/access-list';
 import type { IAccessConnector } from './access-connector';
 import { nameKey } from './names';
@@ -203,6 +203,6 @@ export abstract class StorageAccountBase extends Construct implements IStorageAc
   }
 
   private checkContainer(name: string): string {
-    return checkName(this, 'container', checkKnown(this, 'container', name), CONTAINER_NAME);
+    return checkLiteral(this, 'container', name, CONTAINER_NAME);
   }
 }

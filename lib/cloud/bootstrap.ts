@@ -2,31 +2,9 @@ import { Construct } from 'constructs';
 import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { slug } from '../core/names';
-import { checkKnown, checkName, type NameRule } from '../core/validate';
+import { checkLiteral, type NameRule } from '../core/validate';
 import type { CiRepository, CiRole } from './ci-repository';
-import type { DatabricksCiIdentities } from './databricks-identities';
-
-/** What bootstrapping needs to know of an environment on any cloud. */
-export interface BootstrapEnvironmentOptions {
-  /** Such as `prod`. */
-  readonly name: string;
-  /**
-   * Makes its deploying identity a Databricks account admin, as groups, a metastore, Private Link
-   * and a new workspace on AWS take.
-   * @default false
-   */
-  readonly accountAdmin?: boolean;
-  /**
-   * The URL of its workspace, if that exists. Both identities are added to it.
-   * @default the environment makes its workspace, and adds them itself
-   */
-  readonly workspaceHost?: string;
-  /**
-   * Makes a metastore in its region, which environments there share. An account may have one.
-   * @default false
-   */
-  readonly createMetastore?: boolean;
-}
+import type { BootstrapEnvironmentOptions, DatabricksCiIdentities } from './databricks-identities';
 
 /** What bootstrapping takes on any cloud. */
 export interface BootstrapOptions {
@@ -81,7 +59,7 @@ export abstract class BootstrapBase extends Construct {
     super(scope, id);
     const identities = new Set<string>();
     for (const { name, createMetastore } of options.environments) {
-      checkName(this, 'environments', checkKnown(this, 'environments', name), ENVIRONMENT);
+      checkLiteral(this, 'environments', name, ENVIRONMENT);
       for (const identity of [slug(name), `${slug(name)}-preview`]) {
         if (identities.has(identity)) {
           throw new ValidationError(

@@ -25,29 +25,34 @@ import type { CiRole, TrustedTokens } from './ci-repository';
 export type DatabricksSignIn =
   { readonly applicationId: string } | { readonly tokens: TrustedTokens };
 
-/** One environment's identities, as the Databricks account needs them. */
-export interface DatabricksCiEnvironment {
-  /** The environment's name. */
+/** What bootstrapping needs to know of an environment on any cloud. */
+export interface BootstrapEnvironmentOptions {
+  /** Such as `prod`. */
   readonly name: string;
-  /** Its region, for its metastore. */
-  readonly region: string;
-  /** How each of its identities signs in. */
-  readonly signIn: (role: CiRole) => DatabricksSignIn;
   /**
-   * Makes the deploying identity an account admin.
+   * Makes its deploying identity a Databricks account admin, as groups, a metastore, Private Link
+   * and a new workspace on AWS take.
    * @default false
    */
   readonly accountAdmin?: boolean;
   /**
-   * An existing workspace to add both to.
-   * @default none
+   * The URL of its workspace, if that exists. Both identities are added to it.
+   * @default the environment makes its workspace, and adds them itself
    */
   readonly workspaceHost?: string;
   /**
-   * Makes a metastore in the region.
+   * Makes a metastore in its region, which environments there share. An account may have one.
    * @default false
    */
   readonly createMetastore?: boolean;
+}
+
+/** One environment's identities, as the Databricks account needs them. */
+export interface DatabricksCiEnvironment extends BootstrapEnvironmentOptions {
+  /** Its region, for its metastore. */
+  readonly region: string;
+  /** How each of its identities signs in. */
+  readonly signIn: (role: CiRole) => DatabricksSignIn;
 }
 
 /** What the Databricks account has of one environment. */
@@ -171,20 +176,13 @@ export class DatabricksCiIdentities extends Construct {
       provider,
       displayName: `${name}-metastore-admins`,
     }));
-    new GroupMember(scope, 'MetastoreAdmin', {
-      provider,
-      groupId: admins.id,
-      memberId: deployers.id,
-    });
-    return getOrCreate(this.metastores, region, () => {
-      const config = { provider, name: `${name}-${region}`, region, owner: admins.displayName };
-      return keepGuard(
-        new Metastore(this, `Metastore-${region}`, {
-          ...config,
-          lifecycle: { preventDestroy: true },
-        }),
-      );
-    }).id;
+    const membership = { provider, groupId: admins.id, memberId: deployers.id };
+    new GroupMember(scope, 'MetastoreAdmin', membership);
+    const config = { provider, name: `${name}-${region}`, region, owner: admins.displayName };
+    const lifecycle = { preventDestroy: true };
+    return getOrCreate(this.metastores, region, () =>
+      keepGuard(new Metastore(this, `Metastore-${region}`, { ...config, lifecycle })),
+    ).id;
   }
 
   private providerOf(given: string): DatabricksProvider {

@@ -1,9 +1,5 @@
 export { BootstrapBase } from './bootstrap';
-export type {
-  BootstrapEnvironmentOptions,
-  BootstrapOptions,
-  BootstrappedEnvironment,
-} from './bootstrap';
+export type { BootstrapOptions, BootstrappedEnvironment } from './bootstrap';
 export { CiRepository } from './ci-repository';
 export type {
   AzurePipelinesOptions,
@@ -15,5 +11,5 @@ export type {
   TokenVerifier,
   TrustedTokens,
 } from './ci-repository';
-export type { DatabricksCiIdentities } from './databricks-identities';
+export type { BootstrapEnvironmentOptions, DatabricksCiIdentities } from './databricks-identities';
 export type { PrivateLinkBase, PrivateLinkOptions } from './private-link';

@@ -47,30 +47,21 @@ export class LakeMounts<T extends IMount = IMount> extends Construct implements 
     options: LakeMountsOptions & { readonly lake: IDataLake },
     mount: (scope: Construct, layer: LayerMount) => T,
   ): LakeMounts<T> {
-    return new LakeMounts(scope, id, options, mount);
+    const made = new LakeMounts<T>(scope, id);
+    const { lake, layers = lake.layers, readOnly = true, mountPoint } = options;
+    for (const layer of layers) checkChoice(made, 'layers', layer, lake.layers);
+    const readOnlyLayers = readOnly === true ? layers : readOnly || [];
+    for (const layer of readOnlyLayers) checkChoice(made, 'readOnly', layer, layers);
+    for (const layer of new Set(layers)) {
+      const point = mountPoint && `${mountPoint.replace(/\/+$/, '')}/${layer}`;
+      const settings = { layer, readOnly: readOnlyLayers.includes(layer), mountPoint: point };
+      made.byLayer.set(layer, mount(made, settings));
+    }
+    return made;
   }
 
-  private constructor(
-    scope: Construct,
-    id: string,
-    options: LakeMountsOptions & { readonly lake: IDataLake },
-    mount: (scope: Construct, layer: LayerMount) => T,
-  ) {
+  private constructor(scope: Construct, id: string) {
     super(scope, id);
-    const { lake, layers = lake.layers, readOnly = true, mountPoint } = options;
-    for (const layer of layers) checkChoice(this, 'layers', layer, lake.layers);
-    for (const layer of typeof readOnly === 'boolean' ? [] : readOnly)
-      checkChoice(this, 'readOnly', layer, layers);
-    for (const layer of new Set(layers)) {
-      this.byLayer.set(
-        layer,
-        mount(this, {
-          layer,
-          readOnly: typeof readOnly === 'boolean' ? readOnly : readOnly.includes(layer),
-          mountPoint: mountPoint && `${mountPoint.replace(/\/+$/, '')}/${layer}`,
-        }),
-      );
-    }
   }
 
   /** The mounts, by layer. */

@@ -1,7 +1,6 @@
 import { Mount, type MountConfig } from '@cdktf/provider-databricks/lib/mount';
 import type { ITerraformDependable, TerraformResource } from 'cdktf';
-import type { Construct } from 'constructs';
-import { type IConstruct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import type { ICluster } from '../compute/cluster';
 import type { IInstanceProfile } from '../compute/cluster-options';
 import { warn } from '../core/annotations';
@@ -9,7 +8,7 @@ import { unlessEmpty } from '../core/collections';
 import { addressOf, inSameStack, revision, stackScope } from '../core/dependencies';
 import { blame, ValidationError } from '../core/errors';
 import { shortHash } from '../core/hash';
-import { pathInStack, slug } from '../core/names';
+import { isWithin, pathInStack, slug } from '../core/names';
 import { sharedTable } from '../core/registry';
 import type { Transform } from '../core/transform';
 import { checkKnown, checkName, type NameRule } from '../core/validate';
@@ -19,7 +18,7 @@ import { workspaceTable } from '../workspace/identity';
 import { requireCloud, type IWorkspace } from '../workspace/workspace-base';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { MountCluster } from './mount-cluster';
-import { normalizeMountPoint, overlap } from './mount-point';
+import { inDbfs, normalizeMountPoint, overlap } from './mount-point';
 import { MountOrder } from './mount-order';
 import { remountProblems } from './remount-guard';
 
@@ -81,8 +80,7 @@ const warned = sharedTable<'deprecated', true>('mounts.warned');
 
 /** The mount of this app, so far, that holds a path such as `/dbfs/mnt/lake/x.csv` or `dbfs:/mnt/lake`. */
 export function mountAt(workspace: IWorkspace, path: string): IMount | undefined {
-  const inDbfs = `${path.replace(/^(dbfs:|\/dbfs)(?=\/)/, '')}/`;
-  return mountsIn(workspace).find(({ mountPoint }) => inDbfs.startsWith(`${mountPoint}/`));
+  return mountsIn(workspace).find(({ mountPoint }) => isWithin(inDbfs(path), mountPoint));
 }
 
 /**
@@ -133,24 +131,19 @@ export abstract class MountBase extends WorkspaceConstruct implements IMount {
     // The address follows the mount point. Under a new address, a renamed construct would be
     // mounted and unmounted at the same point at once.
     const hash = shortHash(`${pathInStack(this.workspace)}\n${mountPoint}`);
-    const home = stackScope(this, `Mount-${slug(mountPoint.slice('/mnt/'.length))}-${hash}`);
+    const name = mountPoint.slice('/mnt/'.length);
+    const home = stackScope(this, `Mount-${slug(name)}-${hash}`);
     const triggers = (settings.remountOn ?? []).filter((resource) => inSameStack(this, resource));
     if (settings.remountValues) triggers.push(revision(home, settings.remountValues));
     const replaceTriggeredBy = unlessEmpty(triggers.map(addressOf));
-    const mount = new Mount(
-      home,
-      'Resource',
-      this.configure(
-        {
-          ...settings.config,
-          name: mountPoint.slice('/mnt/'.length),
-          clusterId: ours ? cluster.resource.id : cluster.clusterIdIn(this),
-          dependsOn: [...settings.dependsOn, ...triggers, MountOrder.add(this, mountPoint)],
-          lifecycle: replaceTriggeredBy && { replaceTriggeredBy },
-        },
-        settings.transform,
-      ),
-    );
+    const config = {
+      ...settings.config,
+      name,
+      clusterId: ours ? cluster.resource.id : cluster.clusterIdIn(this),
+      dependsOn: [...settings.dependsOn, ...triggers, MountOrder.add(this, mountPoint)],
+      lifecycle: replaceTriggeredBy && { replaceTriggeredBy },
+    };
+    const mount = new Mount(home, 'Resource', this.configure(config, settings.transform));
     this.node.defaultChild = mount;
     this.node.addValidation({ validate: () => remountProblems(mount) });
     return mount;

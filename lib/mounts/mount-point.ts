@@ -4,9 +4,14 @@ import { quote } from '../core/suggest';
 // The provider pastes this text into Python source, so quotes and backslashes must stay out.
 const MOUNT_POINT = /^\/mnt(\/(?!\.\.?(\/|$))[\p{L}\p{N}_.@=+-]+)+$/u;
 
+/** A path as Spark spells it, from that or from `dbfs:/…` or `/dbfs/…`. */
+export function inDbfs(path: string): string {
+  return path.replace(/^(dbfs:|\/dbfs)(?=\/)/, '');
+}
+
 /** A mount point as `/mnt/a/b`, from that, `dbfs:/mnt/a/b`, `/dbfs/mnt/a/b` or `a/b`. */
 export function normalizeMountPoint(given: string): string {
-  const path = given.replace(/^(dbfs:|\/dbfs)(?=\/)/, '').replace(/\/+$/, '');
+  const path = inDbfs(given).replace(/\/+$/, '');
   const point = path.startsWith('/') ? path : `/mnt/${path.replace(/^mnt\//, '')}`;
   if (!MOUNT_POINT.test(point)) {
     throw new LakehouseError(

@@ -7,14 +7,7 @@ import { KMS_KEY_ARN } from '../../lib/aws/names';
 import { CI_ROLES } from '../../lib/cloud/ci-repository';
 import { LakehouseError } from '../../lib/core/errors';
 import { quote } from '../../lib/core/suggest';
-import {
-  commonOptions,
-  databricksAccountOf,
-  hasLocalState,
-  readerKeys,
-  stateKeys,
-  workspaceKeys,
-} from './request';
+import { commonOptions, databricksAccountOf, hasLocalState, resultsOf } from './request';
 import type { BootstrapCloud, BootstrapRequest, CiEnvironmentValues } from './request';
 
 function awsOf({ values }: CiEnvironmentValues): AwsConfig {
@@ -54,15 +47,9 @@ function companyBoundary({ permissionsBoundaryArn: arn }: AwsConfig): string | u
 
 function describe(environment: CiEnvironmentValues): AwsBootstrapEnvironment {
   const aws = awsOf(environment);
-  const {
-    storage,
-    buckets = {},
-    instanceProfiles = {},
-    secretsManager,
-    privateSecretsManager,
-  } = aws;
-  const stores = [secretsManager, privateSecretsManager];
-  const profiles = Object.values(instanceProfiles);
+  const { storage, buckets = {} } = aws;
+  const stores = [aws.secretsManager, aws.privateSecretsManager];
+  const profiles = Object.values(aws.instanceProfiles ?? {});
   const { secrets = {}, mounts, lakeMounts } = environment.values;
   // A name with a slash is a whole path.
   const paths = Object.keys(secrets).filter((name) => name.includes('/'));
@@ -105,26 +92,19 @@ export const awsBootstrap: BootstrapCloud = {
       environments: environments.map(describe),
     });
     const { bucket } = made.backend;
-    const results = environments.flatMap(({ name, values }) => {
-      const result = made.environments[name];
-      if (!result) return [];
-      const { permissionsBoundaryArn, tags, metastoreId: metastore, variables } = result;
+    const results = resultsOf(request, made.environments, (result, { values }) => {
+      const { permissionsBoundaryArn, tags, metastoreId: metastore } = result;
       const ours = hasLocalState(values) || values.state?.s3?.bucket === bucket;
-      const keys = {
-        state: ours ? stateKeys(values, { s3: { bucket, region } }) : readerKeys(values, result),
+      return {
+        backend: ours ? { s3: { bucket, region } } : undefined,
         aws: { permissionsBoundaryArn, tags, metastore },
-        workspace: workspaceKeys(values, result),
       };
-      return [[name, { keys, variables }] as const];
     });
     const assumeRole = assumeRoleArn === undefined ? undefined : { roleArn: assumeRoleArn };
+    const backend = { ...made.backend, profile, assumeRole };
     return {
-      results: Object.fromEntries(results),
-      useOwnBackend: () =>
-        new S3Backend(stack, { ...made.backend, profile, assumeRole }).addOverride(
-          'use_lockfile',
-          true,
-        ),
+      results,
+      useOwnBackend: () => new S3Backend(stack, backend).addOverride('use_lockfile', true),
     };
   },
 };

@@ -5,14 +5,7 @@ import { stateAccountName } from '../../lib/azure/state-storage';
 import { sortedUnique } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { slug } from '../../lib/core/names';
-import {
-  commonOptions,
-  databricksAccountOf,
-  hasLocalState,
-  readerKeys,
-  stateKeys,
-  workspaceKeys,
-} from './request';
+import { commonOptions, databricksAccountOf, hasLocalState, resultsOf } from './request';
 import type { BootstrapCloud, BootstrapRequest, CiEnvironmentValues } from './request';
 
 function azureOf({ values }: CiEnvironmentValues): AzureConfig {
@@ -111,29 +104,20 @@ export const azureBootstrap: BootstrapCloud = {
         entraGroups: Boolean(azureOf(it).deployerGroupNames?.length),
       })),
     });
-    const results = environments.flatMap((environment) => {
-      const { name, values } = environment;
-      const result = made.environments[name];
-      if (!result) return [];
+    const results = resultsOf(request, made.environments, (result, environment) => {
       const { deployerObjectIds = [], previewerObjectIds = [] } = azureOf(environment);
       const containerName = result.stateContainerName;
-      const keys = {
-        state: containerName
-          ? stateKeys(values, { azurerm: { subscriptionId, storageAccountName, containerName } })
-          : readerKeys(values, result),
+      const azurerm = { subscriptionId, storageAccountName, containerName };
+      return {
+        backend: containerName ? { azurerm } : undefined,
         azure: {
           resourceGroup: result.resourceGroupName,
           deployerObjectIds: [result.objectIds.deploy, ...deployerObjectIds],
           previewerObjectIds: [result.objectIds.preview, ...previewerObjectIds],
           metastore: result.metastoreId,
         },
-        workspace: workspaceKeys(values, result),
       };
-      return [[name, { keys, variables: result.variables }] as const];
     });
-    return {
-      results: Object.fromEntries(results),
-      useOwnBackend: () => new AzurermBackend(stack, made.backend),
-    };
+    return { results, useOwnBackend: () => new AzurermBackend(stack, made.backend) };
   },
 };

@@ -4,7 +4,6 @@ import type {
   BootstrapEnvironmentOptions,
   BootstrapOptions,
   BootstrappedEnvironment,
-  CiRole,
 } from '../../lib/cloud';
 
 /** An environment that CI deploys. */
@@ -24,10 +23,9 @@ export interface BootstrapRequest extends Pick<
 }
 
 /** What the user is told of one environment. It is the stack's output. */
-export interface EnvironmentResult {
+export interface EnvironmentResult extends Pick<BootstrappedEnvironment, 'variables'> {
   /** The keys to add to the environment in `lakehouse.yml`. */
   readonly keys: Readonly<Record<string, unknown>>;
-  readonly variables: Readonly<Record<CiRole, Readonly<Record<string, string>>>>;
 }
 
 /** A cloud's part of the bootstrap stack. */
@@ -66,8 +64,30 @@ export function commonOptions({ name, values }: CiEnvironmentValues): BootstrapE
   return { name, workspaceHost: host, createMetastore, accountAdmin: makesGroups || inAccount };
 }
 
+/**
+ * What to tell of each environment that was made.
+ * @param cloudKeys Gives the lines of the cloud's section, and of the new `backend` if it has one.
+ */
+export function resultsOf<Made extends BootstrappedEnvironment>(
+  { environments }: BootstrapRequest,
+  made: Readonly<Record<string, Made>>,
+  cloudKeys: (result: Made, environment: CiEnvironmentValues) => { backend: object | undefined },
+): CloudBootstrap['results'] {
+  const results = environments.map((environment) => {
+    const result = made[environment.name] as Made;
+    const { backend, ...section } = cloudKeys(result, environment);
+    const keys = {
+      state: stateKeys(environment.values, result, backend),
+      ...section,
+      workspace: workspaceKeys(environment.values, result),
+    };
+    return [environment.name, { keys, variables: result.variables }] as const;
+  });
+  return Object.fromEntries(results);
+}
+
 /** A list in an environment replaces the top level's, so the lines repeat what it has. */
-export function workspaceKeys(
+function workspaceKeys(
   { workspace = {} }: EnvironmentValues,
   { deployerGroup, previewer }: BootstrappedEnvironment,
 ): object | undefined {
@@ -79,16 +99,13 @@ export function workspaceKeys(
   };
 }
 
-/** The lines of a new backend, which must switch off a local one. */
-export function stateKeys({ state }: EnvironmentValues, backend: object): object {
-  return { ...(state?.local && { local: null }), ...backend };
-}
-
-/** The lines that let the preview identity read a state that is kept in the workspace. */
-export function readerKeys(
+/** A new backend switches off a local one. A state in the workspace lets the preview identity read it. */
+function stateKeys(
   { state }: EnvironmentValues,
   { previewer }: BootstrappedEnvironment,
+  backend: object | undefined,
 ): object | undefined {
+  if (backend) return { ...(state?.local && { local: null }), ...backend };
   if (!state?.workspace || previewer === undefined) return undefined;
   return { workspace: { readers: [previewer, ...(state.workspace.readers ?? [])] } };
 }

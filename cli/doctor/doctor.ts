@@ -52,7 +52,7 @@ export async function doctor(options: EnvironmentOptions): Promise<boolean> {
   });
   if (terraform.level === 'ok') {
     const states = await checkStates(stacks, deployed);
-    show(...states.filter(({ text }) => !asked.some((it) => text.includes(it.text))));
+    if (!asked.some(({ text }) => states.text.includes(text))) show(states);
   }
   const order = ['ok', 'unknown', 'problem'];
   show(...asked.toSorted((a, b) => order.indexOf(a.level) - order.indexOf(b.level)));

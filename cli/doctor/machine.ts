@@ -1,12 +1,10 @@
 // What a deploy needs of this machine: Terraform, the values of its variables, and the state.
-import { STATE_SERVER_VARIABLE } from '../../lib/core/workspace-state';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { runProcess } from '../../lib/system/process';
-import { readText } from '../../lib/system/text';
 import { jsonObject } from '../databricks/transport';
 import type { Deployed } from '../deployed/deployed';
-import { variableFiles } from '../files/variable-files';
+import { assignmentsIn, requiredVariables } from '../files/variable-files';
 import { cannotRun, terraformBinary } from '../terraform/binary';
 import { ok, problem, type Finding } from './finding';
 
@@ -40,42 +38,30 @@ export function checkTerraform(stacks: readonly OutputStack[]): Finding {
     : ok(`${binary} ${version} is installed`);
 }
 
-function isGiven(name: string, { directory }: OutputStack): boolean {
+export function checkVariables(stacks: readonly OutputStack[]): Finding[] {
   const { env } = process;
-  const isInFlags = Object.entries(env).some(
+  const mayBeInFlags = Object.entries(env).some(
     ([key, value]) => key.startsWith('TF_CLI_ARGS') && value?.includes('-var'),
   );
-  // The commands set the first themselves.
-  if (name === STATE_SERVER_VARIABLE || isInFlags || `TF_VAR_${name}` in env) return true;
-  const assignment = new RegExp(`(^|[{,])\\s*"?${RegExp.escape(name)}"?\\s*[=:]`, 'm');
-  const files = [...variableFiles(directory), ...variableFiles()];
-  return files.some((file) => assignment.test(readText(file)));
-}
-
-export function checkVariables(stacks: readonly OutputStack[]): Finding[] {
-  const unset = stacks.flatMap((stack) =>
-    Object.entries(objectAt(stack.json.variable))
-      .filter(([name, block]) => !('default' in objectAt(block)) && !isGiven(name, stack))
-      .map(([name]) => `TF_VAR_${name}`),
-  );
+  const unset = (mayBeInFlags ? [] : stacks).flatMap((stack) => {
+    const required = requiredVariables(stack).filter((name) => !(`TF_VAR_${name}` in env));
+    const given = new Map(required.length > 0 ? [stack.directory, '.'].flatMap(assignmentsIn) : []);
+    return required.filter((name) => !given.has(name)).map((name) => `TF_VAR_${name}`);
+  });
   if (unset.length === 0) return [];
-  return [
-    problem(
-      `A deploy needs a value for ${[...new Set(unset)].join(', ')}`,
-      'Set each as an environment variable.',
-    ),
-  ];
+  const names = [...new Set(unset)].join(', ');
+  return [problem(`A deploy needs a value for ${names}`, 'Set each as an environment variable.')];
 }
 
 export async function checkStates(
   stacks: readonly OutputStack[],
   deployed: Deployed,
-): Promise<Finding[]> {
-  const failures: Finding[] = [];
-  for (const stack of stacks) {
-    await deployed.state(stack).catch((error: Error) => failures.push(problem(error.message)));
-    // Stacks share a backend, so the others would fail for the same reason.
-    if (failures.length > 0) return failures;
+): Promise<Finding> {
+  try {
+    // Stacks share a backend, so after one failure the others would fail for the same reason.
+    for (const stack of stacks) await deployed.state(stack);
+    return ok("Terraform's state can be read");
+  } catch (error) {
+    return problem((error as Error).message);
   }
-  return [ok("Terraform's state can be read")];
 }

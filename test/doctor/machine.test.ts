@@ -9,6 +9,9 @@ test.each([
   [{}, 'TF_VAR_key, TF_VAR_api-key'],
   [{ 'prod.tfvars': 'key = "a"' }, 'TF_VAR_key, TF_VAR_api-key'],
   [{ 'terraform.tfvars': '# key = "a"\napi-key = <<E\na\nE\n' }, 'TF_VAR_key'],
+  [{ 'terraform.tfvars': '/*\nkey = "a"\n*/\n  api-key = 1\n' }, 'TF_VAR_key'],
+  [{ 'terraform.tfvars': 'api-key = { key = "a" }' }, 'TF_VAR_key'],
+  [{ 'a.auto.tfvars.json': '{"api-key": {"key": "a"}}' }, 'TF_VAR_key'],
   [{ 'a.auto.tfvars.json': '{"key": ["a"], "api-key": 1}' }, undefined],
 ])('with the files %j, a deploy needs %s', (files, names) => {
   const stack = { name: 'a', directory: tempFolder(files), json: { variable }, dependencies: [] };

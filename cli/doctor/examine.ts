@@ -19,7 +19,7 @@ import { checkJobs } from './checks/jobs';
 import { checkLookUps } from './checks/look-ups';
 import { checkOwnAccess } from './checks/own-access';
 import { checkScopes } from './checks/secrets';
-import { attempt, ok, problem, unknown, type Finding } from './finding';
+import { attempt, ok, problem, together, unknown, type Finding } from './finding';
 import { Recorded, type ReadState } from './recorded';
 import { Subject } from './subject';
 
@@ -31,6 +31,12 @@ export interface ExamineOptions extends Omit<ConnectOptions, 'resource'> {
   readonly mustSignIn?: boolean;
   /** @default nothing is known of earlier deploys */
   readonly state?: ReadState;
+}
+
+/** What is deployed through providers with the same settings. */
+interface Workspace {
+  readonly settings: Settings;
+  readonly resources: OutputResource[];
 }
 
 const CHECKS = {
@@ -51,9 +57,11 @@ const CLOUDS = {
   databricks: 'the Databricks account',
 };
 
+const notChecked = (reason: string): Finding =>
+  unknown(`Could not check your rights in the workspace: ${reason}`);
+
 async function examineWorkspace(
-  settings: Settings,
-  resources: readonly OutputResource[],
+  { settings, resources }: Workspace,
   recorded: Recorded,
   options: ExamineOptions,
 ): Promise<Finding[]> {
@@ -68,11 +76,7 @@ async function examineWorkspace(
     const certain =
       error instanceof CredentialsRejected ||
       (options.mustSignIn && !(error instanceof UnsupportedSignIn));
-    return [
-      certain
-        ? problem(message)
-        : unknown(`Could not check your rights in the workspace: ${message.split('\n')[0]}`),
-    ];
+    return [certain ? problem(message) : notChecked(message.replace(/\n.*/s, ''))];
   }
   const results = Object.entries(CHECKS).map(([what, check]) =>
     attempt(what, () => check(subject)),
@@ -80,7 +84,7 @@ async function examineWorkspace(
   const { client, caller } = subject;
   return [
     ok(`Signed in to ${client.host} as ${caller.name}, with ${client.signedInWith}`),
-    ...(await Promise.all(results)).flat(),
+    ...(await together(results)),
   ];
 }
 
@@ -89,12 +93,8 @@ function notAsked(resources: readonly OutputResource[]): Finding[] {
   const places = Object.entries(CLOUDS).filter(([prefix]) =>
     made.some(({ type }) => type.startsWith(`${prefix}_`)),
   );
-  if (places.length === 0) return [];
-  return [
-    unknown(
-      `Your rights in ${sortedUnique(places.map(([, name]) => name)).join(' and ')} are not checked`,
-    ),
-  ];
+  const names = sortedUnique(places.map(([, name]) => name)).join(' and ');
+  return names ? [unknown(`Your rights in ${names} are not checked`)] : [];
 }
 
 /** Without the developer's name, which offline stands in for the login that the workspace will tell. */
@@ -110,7 +110,7 @@ export async function examine(
   const original = (stack: OutputStack): OutputStack =>
     stacks.find(({ name }) => name === stack.name) ?? stack;
   const recorded = new Recorded(state && ((stack) => state(original(stack))));
-  const workspaces = new Map<string, { settings: Settings; resources: OutputResource[] }>();
+  const workspaces = new Map<string, Workspace>();
   const elsewhere: OutputResource[] = [];
   const findings: Finding[] = [];
   for (const resource of withoutNotes(stacks).flatMap(({ resources }) => resources)) {
@@ -120,19 +120,14 @@ export async function examine(
     }
     try {
       const settings = await providerSettings(original(resource.stack), { resource, resolve });
-      getOrCreate(workspaces, JSON.stringify(settings), () => ({
-        settings,
-        resources: [],
-      })).resources.push(resource);
+      const key = JSON.stringify(settings);
+      getOrCreate(workspaces, key, () => ({ settings, resources: [] })).resources.push(resource);
     } catch (error) {
       const isNew = error instanceof WorkspaceUnknown && !error.message.includes('TF_VAR_');
-      const reason = isNew ? 'it does not exist yet' : (error as Error).message;
-      findings.push(unknown(`Could not check your rights in the workspace: ${reason}`));
+      findings.push(notChecked(isNew ? 'it does not exist yet' : (error as Error).message));
     }
   }
-  const asked = [...workspaces.values()].map(({ settings, resources }) =>
-    examineWorkspace(settings, resources, recorded, options),
-  );
-  const all = [...findings, ...(await Promise.all(asked)).flat(), ...notAsked(elsewhere)];
+  const asked = [...workspaces.values()].map((it) => examineWorkspace(it, recorded, options));
+  const all = [...findings, ...(await together(asked)), ...notAsked(elsewhere)];
   return [...new Map(all.map((it) => [it.text, it])).values()];
 }

@@ -1,3 +1,5 @@
+import { sortedUnique } from '../../lib/core/collections';
+
 /** The result of one check. Only a `problem` stops a deploy. */
 export interface Finding {
   readonly level: 'ok' | 'problem' | 'unknown';
@@ -19,25 +21,28 @@ export function notInState(label: string): Finding {
   );
 }
 
-/** Runs a check. One that cannot be made says so, and is no problem. */
-export async function attempt(what: string, check: () => Promise<Finding[]>): Promise<Finding[]> {
-  try {
-    return await check();
-  } catch (error) {
-    return [unknown(`Could not check ${what}: ${(error as Error).message}`)];
-  }
+/** What a check gives: nothing, where it has nothing to say. */
+export type Result = Finding | readonly Finding[] | undefined;
+
+/** The findings of checks that are under way, in their order. */
+export async function together(checks: readonly Promise<Result>[]): Promise<Finding[]> {
+  return (await Promise.all(checks)).flatMap((it) => it ?? []);
 }
 
-/** Runs a check for each item at once. */
-export async function checkEach<T>(
-  items: Iterable<T>,
-  label: (item: T) => string,
-  check: (item: T) => Promise<Finding | Finding[] | undefined>,
-): Promise<Finding[]> {
-  const results = [...items].map((it) =>
-    attempt(label(it), async () => [(await check(it)) ?? []].flat()),
+/** Runs a check. One that cannot be made says so, and is no problem. */
+export function attempt(what: string, check: () => Promise<Result>): Promise<Result> {
+  return Promise.try(check).catch((error: Error) =>
+    unknown(`Could not check ${what}: ${error.message}`),
   );
-  return (await Promise.all(results)).flat();
+}
+
+/** Checks each distinct name at once. */
+export function checkEach(
+  noun: string,
+  names: readonly string[],
+  check: (name: string) => Promise<Result>,
+): Promise<Finding[]> {
+  return together(sortedUnique(names).map((it) => attempt(`the ${noun} ${it}`, () => check(it))));
 }
 
 const MARKS = { ok: '✓', problem: '✗', unknown: '?' };

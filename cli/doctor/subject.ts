@@ -15,6 +15,14 @@ export interface Principal {
   readonly active?: boolean;
 }
 
+/** SCIM's collection for each type of principal, and its word for each attribute that names one. */
+const COLLECTIONS = { user: 'Users', group: 'Groups', service_principal: 'ServicePrincipals' };
+const ATTRIBUTES = {
+  user_name: 'userName',
+  display_name: 'displayName',
+  application_id: 'applicationId',
+};
+
 /** An object, or why the caller did not get it. */
 export type Lookup<T> = T | 'missing' | 'denied';
 
@@ -58,6 +66,11 @@ export class Subject {
     return this.evaluate(resource, block.get(name));
   }
 
+  /** What is known of these attributes in each of the resources. */
+  texts(resources: readonly OutputResource[], ...names: string[]): string[] {
+    return resources.flatMap((it) => names.flatMap((name) => this.text(it, name) ?? []));
+  }
+
   evaluate({ stack }: OutputResource, value: unknown): string | undefined {
     if (!(value instanceof Expression))
       return typeof value === 'string' && value ? value : undefined;
@@ -71,15 +84,14 @@ export class Subject {
     return new Expressions(stack, new Map(known)).textIfKnown(value.source) || undefined;
   }
 
-  /** Each request is sent once, however many checks need its answer. */
-  get<T>(route: string, query?: Query): Promise<T> {
-    const key = JSON.stringify([route, query]);
-    return getOrCreate(this.answers, key, () => this.client.get(route, query)) as Promise<T>;
+  /** The items under `key`, from every page. */
+  list<T>(route: string, key: string, query?: Query): Promise<T[]> {
+    return this.once([route, query, key], () => this.client.list(route, key, query));
   }
 
   async find<T extends object>(route: string, query?: Query): Promise<Lookup<T>> {
     try {
-      return await this.get<T>(route, query);
+      return await this.once([route, query], () => this.client.get<T>(route, query));
     } catch (error) {
       if (error instanceof DatabricksError && error.notFound) return 'missing';
       if (error instanceof DatabricksError && error.denied) return 'denied';
@@ -87,17 +99,19 @@ export class Subject {
     }
   }
 
-  async principals(
-    kind: 'Users' | 'Groups' | 'ServicePrincipals',
-    attribute: string,
+  /** Nothing for an object that is missing or hidden. */
+  async visible<T extends object>(route: string, query?: Query): Promise<T | undefined> {
+    const found = await this.find<T>(route, query);
+    return typeof found === 'object' ? found : undefined;
+  }
+
+  principals(
+    type: keyof typeof COLLECTIONS,
+    attribute: keyof typeof ATTRIBUTES,
     value: string,
   ): Promise<Principal[]> {
-    const filter = `${attribute} eq ${JSON.stringify(value)}`;
-    const { Resources = [] } = await this.get<{ Resources?: Principal[] }>(
-      `2.0/preview/scim/v2/${kind}`,
-      { filter },
-    );
-    return Resources;
+    const filter = `${ATTRIBUTES[attribute]} eq ${JSON.stringify(value)}`;
+    return this.list(`2.0/preview/scim/v2/${COLLECTIONS[type]}`, 'Resources', { filter });
   }
 
   /** An admin through an account group need not be listed in `admins`, so this asks what only admins may. */
@@ -108,8 +122,10 @@ export class Subject {
 
   /** Who has one of these levels on an object, such as `jobs/12`. Nobody if the list is hidden. */
   async holders(object: string, ...levels: string[]): Promise<string[]> {
-    const found = await this.find<{ access_control_list?: Entry[] }>(`2.0/permissions/${object}`);
-    return (typeof found === 'string' ? [] : (found.access_control_list ?? []))
+    const found = await this.visible<{ access_control_list?: Entry[] }>(
+      `2.0/permissions/${object}`,
+    );
+    return (found?.access_control_list ?? [])
       .filter((it) => it.all_permissions?.some((held) => levels.includes(held.permission_level)))
       .flatMap((it) => it.user_name ?? it.group_name ?? it.service_principal_name ?? []);
   }
@@ -117,6 +133,11 @@ export class Subject {
   async hasPermission(object: string, ...levels: string[]): Promise<boolean> {
     if (this.caller.isAdmin) return true;
     return (await this.holders(object, ...levels)).some((it) => this.isNamed(it)) || this.isAdmin();
+  }
+
+  /** Each request is sent once, however many checks need its answer. */
+  private once<T>(request: readonly unknown[], send: () => Promise<T>): Promise<T> {
+    return getOrCreate(this.answers, JSON.stringify(request), send) as Promise<T>;
   }
 
   private ofMode(mode: OutputResource['mode'], types: readonly string[]): OutputResource[] {

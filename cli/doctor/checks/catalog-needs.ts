@@ -4,27 +4,21 @@ import { objectAt } from '../../../lib/output/json';
 import type { OutputResource } from '../../../lib/output/stack';
 import type { Subject } from '../subject';
 
-/** By resource type: the word in SQL, the collection in the API, and the privilege that creates one. */
-export const KINDS = {
-  metastore: { sql: 'METASTORE', collection: 'metastores', create: '' },
-  catalog: { sql: 'CATALOG', collection: 'catalogs', create: 'CREATE_CATALOG' },
-  schema: { sql: 'SCHEMA', collection: 'schemas', create: 'CREATE_SCHEMA' },
-  volume: { sql: 'VOLUME', collection: 'volumes', create: 'CREATE_VOLUME' },
-  table: { sql: 'TABLE', collection: 'tables', create: 'CREATE_TABLE' },
-  model: { sql: 'FUNCTION', collection: 'models', create: 'CREATE_MODEL' },
-  storage_credential: {
-    sql: 'STORAGE CREDENTIAL',
-    collection: 'storage-credentials',
-    create: 'CREATE_STORAGE_CREDENTIAL',
-  },
-  external_location: {
-    sql: 'EXTERNAL LOCATION',
-    collection: 'external-locations',
-    create: 'CREATE_EXTERNAL_LOCATION',
-  },
+/** The kind of object that each type of resource makes. */
+const MADE = {
+  catalog: 'catalog',
+  schema: 'schema',
+  volume: 'volume',
+  sql_table: 'table',
+  registered_model: 'model',
+  storage_credential: 'storage_credential',
+  external_location: 'external_location',
 } as const;
 
-export type Kind = keyof typeof KINDS;
+export type Kind = 'metastore' | (typeof MADE)[keyof typeof MADE];
+
+/** What privileges are held on. To them a model is a function. */
+export const securableType = (kind: Kind): string => (kind === 'model' ? 'function' : kind);
 
 export interface Securable {
   readonly kind: Kind;
@@ -41,16 +35,6 @@ export interface CatalogWork {
   /** The volumes that it uploads to. */
   readonly written: readonly Securable[];
 }
-
-const MADE: Readonly<Record<string, Kind>> = {
-  catalog: 'catalog',
-  schema: 'schema',
-  volume: 'volume',
-  sql_table: 'table',
-  registered_model: 'model',
-  storage_credential: 'storage_credential',
-  external_location: 'external_location',
-};
 
 export const keyOf = ({ kind, name }: Securable): string => `${kind} ${name}`;
 
@@ -74,12 +58,17 @@ const GRANTED: Readonly<Record<string, Kind>> = {
   function: 'model',
 };
 
+/** The objects that a grant names, given a way to read its attributes. */
+function objectsOf(attribute: (key: string) => unknown): Securable[] {
+  return Object.entries(GRANTED).flatMap(([key, kind]) => {
+    const name = attribute(key);
+    return typeof name === 'string' && name ? { kind, name: name.toLowerCase() } : [];
+  });
+}
+
 /** The object of a grant in a state or a plan. */
 export function grantedOn(attributes: unknown): Securable | undefined {
-  return Object.entries(GRANTED).flatMap(([key, kind]) => {
-    const name = objectAt(attributes)[key];
-    return typeof name === 'string' && name ? { kind, name: name.toLowerCase() } : [];
-  })[0];
+  return objectsOf((key) => objectAt(attributes)[key])[0];
 }
 
 function fullName(subject: Subject, resource: OutputResource): string | undefined {
@@ -103,10 +92,7 @@ const unique = (all: readonly Securable[]): Securable[] => [
 ];
 
 function targetsOf(subject: Subject, grant: OutputResource): Securable[] {
-  return Object.entries(GRANTED).flatMap(([key, kind]) => {
-    const name = nameAt(subject, grant, key);
-    return name === undefined ? [] : { kind, name };
-  });
+  return objectsOf((key) => nameAt(subject, grant, key));
 }
 
 function namesCaller(subject: Subject, resource: OutputResource, attribute: string): boolean {

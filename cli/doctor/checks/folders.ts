@@ -1,6 +1,6 @@
 // Whether the caller may write where notebooks, files and experiments go.
 import { posix } from 'node:path';
-import { sortedUnique } from '../../../lib/core/collections';
+import { apiPath } from '../../databricks/files';
 import { checkEach, ok, problem, type Finding } from '../finding';
 import type { Subject } from '../subject';
 import { isWithin } from '../../../lib/core/names';
@@ -18,15 +18,13 @@ function outermost(subject: Subject): string[] {
     .made('directory', 'notebook', 'workspace_file', 'repo', 'mlflow_experiment')
     .flatMap((it) => {
       const given = subject.text(it, it.type === 'databricks_mlflow_experiment' ? 'name' : 'path');
-      const path = given?.replace(/^\/Workspace(?=\/)/, '');
-      if (path === undefined) return [];
+      if (given === undefined) return [];
+      const path = apiPath(given);
       // What is directly in the root has permissions of its own, and inherits none.
       const isOwn = it.type === 'databricks_directory' || posix.dirname(path) === '/';
       return isOwn ? path : posix.dirname(path);
     });
-  return sortedUnique(folders).filter(
-    (path) => !folders.some((it) => it !== path && isWithin(path, it)),
-  );
+  return folders.filter((path) => !folders.some((it) => it !== path && isWithin(path, it)));
 }
 
 async function checkFolder(subject: Subject, path: string, at = path): Promise<Finding> {
@@ -52,14 +50,10 @@ async function checkFolder(subject: Subject, path: string, at = path): Promise<F
       `Ask an admin to deploy once with you among workspace.deployers, or to make it and give ${name} "Can Manage" on it. Or set workspace.rootFolder to a folder in ${home} or /Shared.`,
     );
   }
-  if (
-    typeof found === 'object' &&
-    (await subject.hasPermission(
-      `${PERMISSION_TYPES[found.object_type] ?? 'directories'}/${found.object_id}`,
-      'CAN_MANAGE',
-    ))
-  )
-    return allowed;
+  if (typeof found === 'object') {
+    const object = `${PERMISSION_TYPES[found.object_type] ?? 'directories'}/${found.object_id}`;
+    if (await subject.hasPermission(object, 'CAN_MANAGE')) return allowed;
+  }
   return problem(
     `You cannot write in ${at}`,
     `Ask its owner or an admin to give ${name} "Can Manage" on that folder. For one that this environment made, add yourself to workspace.deployers and have them deploy.`,
@@ -67,9 +61,5 @@ async function checkFolder(subject: Subject, path: string, at = path): Promise<F
 }
 
 export function checkFolders(subject: Subject): Promise<Finding[]> {
-  return checkEach(
-    outermost(subject),
-    (path) => `the folder ${path}`,
-    (path) => checkFolder(subject, path),
-  );
+  return checkEach('folder', outermost(subject), (path) => checkFolder(subject, path));
 }

@@ -3,7 +3,7 @@ import { Expression } from '../../../lib/output/expressions';
 import { objectAt } from '../../../lib/output/json';
 import type { OutputResource } from '../../../lib/output/stack';
 import { jobsNamed } from '../../databricks/jobs';
-import { checkEach, ok, problem, unknown, type Finding } from '../finding';
+import { attempt, ok, problem, together, unknown, type Finding } from '../finding';
 import type { Subject } from '../subject';
 
 const USER_ROLE = 'roles/servicePrincipal.user';
@@ -26,7 +26,7 @@ async function principalOf(
   const label =
     source?.type === 'databricks_service_principal' && subject.text(source, 'display_name');
   if (!label) return undefined;
-  const found = await subject.principals('ServicePrincipals', 'displayName', label);
+  const found = await subject.principals('service_principal', 'display_name', label);
   return { label, applicationId: found.find(({ active }) => active !== false)?.applicationId };
 }
 
@@ -38,7 +38,7 @@ function isGivenRole(subject: Subject, { label, applicationId }: Named): boolean
     const sources = ruleSet.references.flatMap((it) => ruleSet.stack.resourceAt(it) ?? []);
     const name = subject.text(ruleSet, 'name');
     if (name !== undefined) return name.includes(`/${applicationId}/`);
-    const names = sources.flatMap((it) => subject.text(it, 'display_name') ?? []);
+    const names = subject.texts(sources, 'display_name');
     return names.length === 0 || names.includes(label);
   };
   return subject
@@ -58,11 +58,11 @@ async function holdsRole(subject: Subject, applicationId: string): Promise<boole
   const account = await subject.client.accountId();
   if (account === undefined) return undefined;
   const name = `accounts/${account}/servicePrincipals/${applicationId}/ruleSets/default`;
-  const found = await subject.find<{ grant_rules?: { role: string; principals?: string[] }[] }>(
+  const found = await subject.visible<{ grant_rules?: { role: string; principals?: string[] }[] }>(
     '2.0/preview/accounts/access-control/rule-sets',
     { name, etag: '' },
   );
-  if (typeof found === 'string') return undefined;
+  if (!found) return undefined;
   const holders = (found.grant_rules ?? []).flatMap((it) =>
     it.role === USER_ROLE ? (it.principals ?? []) : [],
   );
@@ -90,9 +90,7 @@ async function checkRunAs(subject: Subject, job: OutputResource): Promise<Findin
   if (held) return allowed;
   const text = `the "Service principal: User" role on ${label}, which even an admin needs to have a job run as it`;
   const byHand = `give ${caller} that role under Settings > Identity and access > Service principals > ${label} > Permissions.`;
-  const isOurs = subject
-    .made('service_principal')
-    .some((it) => subject.text(it, 'display_name') === label);
+  const isOurs = subject.texts(subject.made('service_principal'), 'display_name').includes(label);
   const fix = isOurs
     ? `Set workspace.accountId, and add ${caller} or a group of theirs to workspace.deployers. The deploy then gives the role.`
     : `Ask an admin or its manager to ${byHand}`;
@@ -168,22 +166,14 @@ async function checkControl(subject: Subject, owned: Owned): Promise<Finding | u
 }
 
 export function checkJobs(subject: Subject): Promise<Finding[]> {
-  const all = Object.entries(OWNED).flatMap(([type, kind]) =>
-    subject.made(type).map((resource) => ({
-      ...kind,
-      resource,
-      name: subject.text(resource, 'name') ?? resource.name,
-    })),
+  const checks = Object.entries(OWNED).flatMap(([type, kind]) =>
+    subject.made(type).map((resource) => {
+      const name = subject.text(resource, 'name') ?? resource.name;
+      const owned = { ...kind, resource, name };
+      return attempt(`the ${kind.noun} ${name}`, () =>
+        together([checkRunAs(subject, resource), checkControl(subject, owned)]),
+      );
+    }),
   );
-  return checkEach(
-    all,
-    ({ noun, name }) => `the ${noun} ${name}`,
-    async (it) => {
-      const findings = await Promise.all([
-        checkRunAs(subject, it.resource),
-        checkControl(subject, it),
-      ]);
-      return findings.flatMap((finding) => finding ?? []);
-    },
-  );
+  return together(checks);
 }

@@ -2,7 +2,7 @@
 import type { Attributes } from '../../../lib/output/attributes';
 import { objectAt } from '../../../lib/output/json';
 import type { OutputResource } from '../../../lib/output/stack';
-import { problem, type Finding } from '../finding';
+import { problem, type Result } from '../finding';
 import type { Subject } from '../subject';
 
 const PRINCIPAL_KEYS = ['user_name', 'service_principal_name'];
@@ -50,16 +50,14 @@ async function locksOutOfScopes(subject: Subject): Promise<OutputResource[]> {
   return lost.length > 0 && (await subject.isAdmin()) ? [] : lost;
 }
 
-export async function checkOwnAccess(subject: Subject): Promise<Finding[]> {
+export async function checkOwnAccess(subject: Subject): Promise<Result> {
   const lists = subject.made('permissions');
   const lowered = await Promise.all(lists.map((it) => lowersCaller(subject, it)));
   const all = [...lists.filter((_, index) => lowered[index]), ...(await locksOutOfScopes(subject))];
-  if (all.length === 0) return [];
+  if (all.length === 0) return undefined;
   const objects = all.map((it) => it.constructPath?.replace(/\/[^/]*$/, '') ?? it.address);
-  return [
-    problem(
-      `The deploy would lower your own permissions on ${objects.join(', ')}, and could not then finish`,
-      `Add ${subject.caller.name} to workspace.deployers by name, also if a group of theirs is there.`,
-    ),
-  ];
+  return problem(
+    `The deploy would lower your own permissions on ${objects.join(', ')}, and could not then finish`,
+    `Add ${subject.caller.name} to workspace.deployers by name, also if a group of theirs is there.`,
+  );
 }

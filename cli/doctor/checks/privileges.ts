@@ -1,7 +1,7 @@
 // What a caller may do with an object of Unity Catalog.
 import { encodePath } from '../../databricks/client';
 import type { Lookup, Subject } from '../subject';
-import { keyOf, KINDS, lineOf, type CatalogWork, type Securable } from './catalog-needs';
+import { keyOf, lineOf, securableType, type CatalogWork, type Securable } from './catalog-needs';
 
 export const API = '2.1/unity-catalog';
 
@@ -28,7 +28,7 @@ export class Privileges {
     return this.subject.find(
       kind === 'metastore'
         ? `${API}/metastore_summary`
-        : `${API}/${KINDS[kind].collection}/${encodePath(name)}`,
+        : `${API}/${kind.replace('_', '-')}s/${encodePath(name)}`,
     );
   }
 
@@ -69,16 +69,13 @@ export class Privileges {
     { kind, name }: Securable,
     principals: readonly (string | undefined)[],
   ): Promise<string[]> {
-    const route = `${API}/effective-permissions/${kind === 'model' ? 'function' : kind}/${encodePath(name || this.metastoreId)}`;
-    const answers = await Promise.all(
-      principals.map(async (principal) => {
-        const answer = await this.subject.find<Assignments>(route, { principal });
-        const all = typeof answer === 'object' ? (answer.privilege_assignments ?? []) : [];
-        return all.filter((it) => principal !== undefined || this.subject.isNamed(it.principal));
-      }),
-    );
-    return answers
-      .flat()
-      .flatMap(({ privileges = [] }) => privileges.flatMap(({ privilege }) => privilege ?? []));
+    const route = `${API}/effective-permissions/${securableType(kind)}/${encodePath(name || this.metastoreId)}`;
+    const answers = principals.map(async (principal) => {
+      const answer = await this.subject.visible<Assignments>(route, { principal });
+      return (answer?.privilege_assignments ?? [])
+        .filter((it) => principal !== undefined || this.subject.isNamed(it.principal))
+        .flatMap(({ privileges = [] }) => privileges.flatMap(({ privilege }) => privilege ?? []));
+    });
+    return (await Promise.all(answers)).flat();
   }
 }

@@ -1,21 +1,20 @@
 // Which proxy a request goes through. The provider follows Go's rules for `HTTPS_PROXY` and
 // `NO_PROXY`. Node's own differ, so that only one of the two might reach a workspace.
-import { BlockList, isIP } from 'node:net';
+import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
+import * as ipaddr from 'ipaddr.js';
 import { LakehouseError } from '../../lib/core/errors';
 
 const LOOPBACK = ['127.0.0.0/8', '::1'];
 
-const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 4 ? 'ipv4' : 'ipv6');
-
 function isInRange(address: string, range: string): boolean {
-  const [, start = '', bits] = /^(.*?)(?:\/(\d+))?$/.exec(range) ?? [];
-  const all = isIP(start) === 4 ? 32 : 128;
-  const prefix = Number(bits ?? all);
-  if (!isIP(start) || prefix > all) return false;
-  const list = new BlockList();
-  list.addSubnet(start, prefix, familyOf(start));
-  return list.check(address, familyOf(address));
+  const [, start = '', bits] = /^([^%]*?)(?:\/(\d+))?$/.exec(range) ?? [];
+  if (!isIP(start)) return false;
+  // An IPv4 address is one also in IPv6's spelling, so the range's size is counted from its end.
+  const [host, first] = [ipaddr.process(address), ipaddr.process(start)];
+  const free = bits === undefined ? 0 : (isIP(start) === 4 ? 32 : 128) - Number(bits);
+  const prefix = 8 * first.toByteArray().length - free;
+  return host.kind() === first.kind() && free >= 0 && prefix >= 0 && host.match(first, prefix);
 }
 
 /** `a.com` stands for itself and its subdomains, and `.a.com` or `*.a.com` for the subdomains. */

@@ -19,6 +19,23 @@ export function encodePath(text: string): string {
   return text.split('/').map(encodeURIComponent).join('/');
 }
 
+/** Each page of an answer that continues with `next_page_token`. */
+export async function allPages<T>(
+  route: string,
+  ask: (token: string | undefined) => Promise<T>,
+): Promise<T[]> {
+  const pages: T[] = [];
+  const seen = new Set<string>();
+  for (let token: string | undefined; ;) {
+    const page = await ask(token);
+    pages.push(page);
+    token = (page as { next_page_token?: string }).next_page_token;
+    if (!token) return pages;
+    if (seen.has(token)) throw new LakehouseError(`The pages of ${route} never end.`);
+    seen.add(token);
+  }
+}
+
 /**
  * A workspace's REST API, as one caller. A route is what follows `/api/`, such as `2.2/jobs/get`.
  * Every request waits and tries again when the workspace asks it to slow down.
@@ -81,22 +98,8 @@ export class DatabricksClient {
     await this.send(method, route, content, options);
   }
 
-  /** Each page of an answer that continues with `next_page_token`. */
-  async pages<T>(route: string, query: Query = {}): Promise<T[]> {
-    const pages: T[] = [];
-    const seen = new Set<string>();
-    let token: string | undefined;
-    do {
-      const page = await this.get<T & { next_page_token?: string }>(route, {
-        ...query,
-        page_token: token,
-      });
-      pages.push(page);
-      token = page.next_page_token;
-      if (token && seen.has(token)) throw new LakehouseError(`The pages of ${route} never end.`);
-      if (token) seen.add(token);
-    } while (token);
-    return pages;
+  pages<T>(route: string, query?: Query): Promise<T[]> {
+    return allPages(route, (page_token) => this.get<T>(route, { ...query, page_token }));
   }
 
   /** The items under `key`, from every page. */

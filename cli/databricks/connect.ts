@@ -1,8 +1,7 @@
 // From a synthesized stack to a client that is the same caller as the stack's provider.
-import { isPlainObject } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { Expression, Expressions, replaceExpressions } from '../../lib/output/expressions';
-import type { Block } from '../../lib/output/json';
+import { objectAt, type Block } from '../../lib/output/json';
 import type { OutputResource, OutputStack } from '../../lib/output/stack';
 import { textInVariableFiles } from '../files/variable-files';
 import type { DatabricksClient } from './client';
@@ -27,16 +26,17 @@ const variableIn = (expression: string): string | undefined => /^var\.(.+)/.exec
 const isAccountProvider = ({ host, account_id }: Block): boolean =>
   typeof host === 'string' ? /^(https:\/\/)?accounts[.-]/.test(host) : account_id !== undefined;
 
+/** The blocks of a provider, such as `aws`. */
+export function providerBlocks({ json }: OutputStack, name: string): Block[] {
+  return [objectAt(json.provider)[name] ?? []].flat().map((it) => objectAt(it));
+}
+
 /** The block of the workspace provider that a resource uses, or else the stack's first. */
 export function workspaceProvider(
   stack: OutputStack,
   resource?: OutputResource,
 ): Block | undefined {
-  const { databricks } = (stack.json.provider ?? {}) as Block;
-  const blocks = [databricks]
-    .flat()
-    .filter(isPlainObject)
-    .filter((it) => !isAccountProvider(it));
+  const blocks = providerBlocks(stack, 'databricks').filter((it) => !isAccountProvider(it));
   if (!resource) return blocks[0];
   const name = resource.values.provider ?? 'databricks';
   return blocks.find(({ alias }) => name === ['databricks', alias].filter(Boolean).join('.'));

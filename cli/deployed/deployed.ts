@@ -1,10 +1,10 @@
-// What the commands that only read an environment need of it: its states, and its workspaces.
+// What the commands need of a deployed environment: its states, and its workspaces.
 import { getOrCreate } from '../../lib/core/collections';
 import { objectAt } from '../../lib/output/json';
-import type { OutputResource, OutputStack } from '../../lib/output/stack';
+import type { OutputStack } from '../../lib/output/stack';
 import type { DatabricksClient } from '../databricks/client';
 import { providerSettings } from '../databricks/connect';
-import { signIn } from '../databricks/sign-in';
+import { signIn, type SignInOptions } from '../databricks/sign-in';
 import { readState } from '../terraform/outputs';
 import type { State } from '../terraform/state';
 
@@ -16,7 +16,10 @@ export class Deployed {
   private lastRead: Promise<unknown> = Promise.resolve();
 
   /** @param read For a command that is running Terraform already. */
-  constructor(private readonly read = readState) {}
+  constructor(
+    private readonly read = readState,
+    private readonly signInOptions?: SignInOptions,
+  ) {}
 
   /** Nothing if the stack is not deployed. */
   state(stack: OutputStack): Promise<State | undefined> {
@@ -42,9 +45,18 @@ export class Deployed {
     return typeof value === 'string' ? value : undefined;
   };
 
-  /** A client that is the same caller as the resource's provider. */
-  async client(resource: OutputResource): Promise<DatabricksClient> {
-    const settings = await providerSettings(resource.stack, { resource, resolve: this.resolve });
-    return getOrCreate(this.clients, JSON.stringify(settings), () => signIn(settings));
+  /** A client that is the same caller as the provider of the resource at `address`, or else the first. */
+  async client(stack: OutputStack, address = ''): Promise<DatabricksClient> {
+    const resource = stack.resourceAt(address);
+    const settings = await providerSettings(stack, { resource, resolve: this.resolve });
+    return getOrCreate(this.clients, JSON.stringify(settings), () =>
+      signIn(settings, this.signInOptions),
+    );
+  }
+
+  /** After an apply, a workspace that was unknown may exist. */
+  forget(): void {
+    this.states.clear();
+    this.clients.clear();
   }
 }

@@ -49,7 +49,7 @@ export async function findDeployed(
   declared: DeclaredJob,
 ): Promise<DeployedJob | undefined> {
   const { resource } = declared;
-  const client = await deployed.client(resource);
+  const client = await deployed.client(resource.stack, resource.address);
   const state = await deployed.state(resource.stack).catch(ignoreUserError);
   const { id, url } = recorded(state, resource);
   const elsewhere = typeof url === 'string' && URL.canParse(url) && new URL(url).origin;

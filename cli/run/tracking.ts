@@ -2,7 +2,7 @@
 // stopped, none of them can know that it is over, so that is done from here.
 import { LakehouseError } from '../../lib/core/errors';
 import { CLOSING_TASK_KEY } from '../../lib/kedro/release';
-import type { DatabricksClient } from '../databricks/client';
+import { allPages, type DatabricksClient } from '../databricks/client';
 import { latestAttempts, stateOf, type Run } from '../databricks/jobs';
 import type { DeployedJob } from '../deployed/jobs';
 import { succeeded } from '../deployed/run-state';
@@ -42,18 +42,11 @@ async function trackedRuns(
   { run_id }: Run,
 ): Promise<TrackedRun[]> {
   const search = { experiment_ids: [experiment], filter: `tags.\`${JOB_RUN}\` = '${run_id}'` };
-  const found: TrackedRun[] = [];
-  let page_token: string | undefined;
-  do {
-    const page = await client.post<{ runs?: TrackedRun[]; next_page_token?: string }>(
-      '2.0/mlflow/runs/search',
-      { ...search, page_token },
-      { repeatable: true },
-    );
-    found.push(...(page.runs ?? []));
-    page_token = page.next_page_token;
-  } while (page_token);
-  return found;
+  const route = '2.0/mlflow/runs/search';
+  const pages = await allPages(route, (page_token) =>
+    client.post<{ runs?: TrackedRun[] }>(route, { ...search, page_token }, { repeatable: true }),
+  );
+  return pages.flatMap(({ runs = [] }) => runs);
 }
 
 async function createParent(

@@ -120,9 +120,8 @@ async function linksOf(deployed: Deployed, stack: OutputStack): Promise<Link[]> 
   const links: Link[] = [];
   for (const { address, type, attributes } of (await deployed.state(stack))?.resources ?? []) {
     const [kind, route] = PAGES[type] ?? [];
-    const resource = stack.resourceAt(address);
-    if (!kind || !resource) continue;
-    const { host } = await deployed.client(resource);
+    if (!kind || !stack.resourceAt(address)) continue;
+    const { host } = await deployed.client(stack, address);
     const id = String(attributes.id);
     const name = kind === 'schema' ? id : String(attributes.name ?? attributes.cluster_name);
     links.push({

@@ -1,22 +1,16 @@
 // Colour and line breaks, where a person is looking at a terminal.
-import { stripVTControlCharacters } from 'node:util';
+import { stripVTControlCharacters, styleText } from 'node:util';
 import type { Screen } from './live-lines';
 
-const CODES = {
-  bold: [1, 22],
-  dim: [2, 22],
-  red: [31, 39],
-  green: [32, 39],
-  yellow: [33, 39],
-  cyan: [36, 39],
-};
-
-export type Paint = (style: keyof typeof CODES, text: string) => string;
+export type Paint = (
+  style: 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan',
+  text: string,
+) => string;
 
 /** It leaves text as it is in a pipe, and under `NO_COLOR`. */
 export function painter(screen: Screen, { NO_COLOR, TERM } = process.env): Paint {
   if (!screen.isTTY || NO_COLOR || TERM === 'dumb') return (_style, text) => text;
-  return (style, text) => `\u001b[${CODES[style][0]}m${text}\u001b[${CODES[style][1]}m`;
+  return (style, text) => styleText(style, text, { validateStream: false });
 }
 
 /** A command to copy stays whole: half of it, such as without its `-e`, would do something else. */
@@ -32,10 +26,9 @@ export function wrap(line: string, { isTTY, columns }: Pick<Screen, 'isTTY' | 'c
   const [first = '', ...words] = line.match(WORD) ?? [];
   const lines = [first];
   for (const word of words) {
-    const joined = `${lines.pop()}`;
-    lines.push(
-      ...(width(joined + word) <= columns ? [joined + word] : [joined, indent + word.trimStart()]),
-    );
+    const joined = lines.at(-1) + word;
+    if (width(joined) <= columns) lines[lines.length - 1] = joined;
+    else lines.push(indent + word.trimStart());
   }
   return lines.join('\n');
 }

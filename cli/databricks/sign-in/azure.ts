@@ -1,35 +1,23 @@
 // The ways to sign in whose tokens Microsoft Entra ID issues.
+import { AUDIENCES } from '../../../lib/cloud/ci-repository';
 import { cloudOfHost } from '../../../lib/workspace/host';
 import type { Token, TokenSource } from './credentials';
 import { githubIdToken } from './id-tokens';
-import {
-  askTool,
-  oauthToken,
-  requestJson,
-  requestToken,
-  textField,
-  type Method,
-  type SignInContext,
-} from './method';
+import { askTool, oauthToken, requestJson, requestToken, textField } from './method';
+import type { Method, SignInContext } from './method';
 
 /** The application that stands for Azure Databricks in every tenant. */
 const DATABRICKS = '2ff814a6-3304-4ab8-85cb-cd0e6f879c1d';
 
-const CLOUDS = {
-  public: ['https://login.microsoftonline.com', 'https://management.core.windows.net/'],
-  usgovernment: ['https://login.microsoftonline.us', 'https://management.core.usgovcloudapi.net/'],
-  china: ['https://login.chinacloudapi.cn', 'https://management.core.chinacloudapi.cn/'],
-} as const;
-
 function endpointsOf({ host, settings }: SignInContext): { login: string; management: string } {
   const named = settings.azure_environment?.toLowerCase();
   const is = (name: string, zone: string): boolean => named === name || host.endsWith(zone);
-  const [login, management] = is('china', '.azure.cn')
-    ? CLOUDS.china
+  const [login, core] = is('china', '.azure.cn')
+    ? ['chinacloudapi.cn', 'chinacloudapi.cn']
     : is('usgovernment', '.azure.us')
-      ? CLOUDS.usgovernment
-      : CLOUDS.public;
-  return { login, management };
+      ? ['microsoftonline.us', 'usgovcloudapi.net']
+      : ['microsoftonline.com', 'windows.net'];
+  return { login: `https://login.${login}`, management: `https://management.core.${core}/` };
 }
 
 function onAzure({ host, settings }: SignInContext): boolean {
@@ -41,7 +29,8 @@ function entraSource(
   context: SignInContext,
   description: string,
   tokenFor: (resource: string) => Promise<Token>,
-): TokenSource {
+): TokenSource | undefined {
+  if (!onAzure(context)) return undefined;
   const fetch = async (): Promise<Token> => {
     const token = await tokenFor(DATABRICKS);
     if (!context.settings.azure_workspace_resource_id) return token;
@@ -60,36 +49,24 @@ async function tenantOf({ host, settings, transport }: SignInContext): Promise<s
   return /^https:\/\/[^/]+\/([\da-f-]{36})\//i.exec(headers.location ?? '')?.[1];
 }
 
-export const azureCli: Method = {
-  needs: 'a workspace on Azure',
-  source(context) {
-    if (!onAzure(context)) return undefined;
-    return entraSource(context, "the Azure CLI's login", async (resource) => {
-      const ask = (...more: string[]) =>
-        askTool(context, 'az', [
-          'account',
-          'get-access-token',
-          '--resource',
-          resource,
-          '--output',
-          'json',
-          ...more,
-        ]);
-      let json = ask();
-      const tenant = await tenantOf(context);
-      if (tenant && tenant !== json.tenant) json = ask('--tenant', tenant);
-      // Before 2.54 the CLI gives only a local time.
-      const expires = Number(json.expires_on) * 1000 || Date.parse(String(json.expiresOn));
-      return { value: textField(json, 'accessToken'), expires: expires || undefined };
-    });
-  },
+export const cli: Method = (context) => {
+  return entraSource(context, "the Azure CLI's login", async (resource) => {
+    const args = ['account', 'get-access-token', '--resource', resource, '--output', 'json'];
+    let json = askTool(context, 'az', args);
+    const tenant = await tenantOf(context);
+    if (tenant && tenant !== json.tenant)
+      json = askTool(context, 'az', [...args, '--tenant', tenant]);
+    // Before 2.54 the CLI gives only a local time.
+    const expires = Number(json.expires_on) * 1000 || Date.parse(String(json.expiresOn));
+    return { value: textField(json, 'accessToken'), expires: expires || undefined };
+  });
 };
 
 type Proof = () => Promise<{ secret: string; form: Record<string, string> }>;
 
 function application(context: SignInContext, kind: string, proof: Proof): TokenSource | undefined {
   const { azure_client_id: id, azure_tenant_id: tenant } = context.settings;
-  if (!onAzure(context) || !id || !tenant) return undefined;
+  if (!id || !tenant) return undefined;
   return entraSource(context, `${kind} of the Entra application ${id}`, async (resource) => {
     const { secret, form } = await proof();
     const url = `${endpointsOf(context).login}/${encodeURIComponent(tenant)}/oauth2/token`;
@@ -98,41 +75,32 @@ function application(context: SignInContext, kind: string, proof: Proof): TokenS
   });
 }
 
-export const azureClientSecret: Method = {
-  needs: 'ARM_CLIENT_ID, ARM_CLIENT_SECRET and ARM_TENANT_ID',
-  source(context) {
-    const secret = context.settings.azure_client_secret;
-    if (!secret) return undefined;
-    const proof = { secret, form: { client_secret: secret } };
-    return application(context, 'the secret', () => Promise.resolve(proof));
-  },
+export const clientSecret: Method = (context) => {
+  const secret = context.settings.azure_client_secret;
+  if (!secret) return undefined;
+  const proof = { secret, form: { client_secret: secret } };
+  return application(context, 'the secret', async () => proof);
 };
 
-export const azureFromGithub: Method = {
-  needs: 'ARM_CLIENT_ID, ARM_TENANT_ID and a GitHub job with "id-token: write"',
-  source(context) {
-    const idToken = githubIdToken(context);
-    if (!idToken) return undefined;
-    return application(context, 'the federated credential', async () => {
-      const secret = await idToken('api://AzureADTokenExchange');
-      const client_assertion_type = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
-      return { secret, form: { client_assertion_type, client_assertion: secret } };
-    });
-  },
+export const fromGithub: Method = (context) => {
+  const idToken = githubIdToken(context);
+  if (!idToken) return undefined;
+  return application(context, 'the federated credential', async () => {
+    const secret = await idToken(AUDIENCES.entra);
+    const client_assertion_type = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+    return { secret, form: { client_assertion_type, client_assertion: secret } };
+  });
 };
 
 /** It asks the machine's metadata address, so it is tried only when the user chose it. */
-export const azureManagedIdentity: Method = {
-  needs: 'ARM_USE_MSI=true',
-  source(context) {
-    const { azure_use_msi: chosen, azure_client_id: id } = context.settings;
-    if (!onAzure(context) || !/^(true|1)$/i.test(chosen ?? '')) return undefined;
-    return entraSource(context, "this machine's managed identity", async (resource) => {
-      const query = { 'api-version': '2018-02-01', resource, ...(id && { client_id: id }) };
-      const url = new URL('http://169.254.169.254/metadata/identity/oauth2/token');
-      url.search = new URLSearchParams(query).toString();
-      const headers = { metadata: 'true' };
-      return oauthToken(await requestJson(context, { method: 'GET', url, headers }));
-    });
-  },
+export const managedIdentity: Method = (context) => {
+  const { azure_use_msi: chosen, azure_client_id: id } = context.settings;
+  if (!/^(true|1)$/i.test(chosen ?? '')) return undefined;
+  return entraSource(context, "this machine's managed identity", async (resource) => {
+    const query = { 'api-version': '2018-02-01', resource, ...(id && { client_id: id }) };
+    const url = new URL('http://169.254.169.254/metadata/identity/oauth2/token');
+    url.search = new URLSearchParams(query).toString();
+    const headers = { metadata: 'true' };
+    return oauthToken(await requestJson(context, { method: 'GET', url, headers }));
+  });
 };

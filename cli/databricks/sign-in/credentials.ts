@@ -1,4 +1,5 @@
 import { SignInError } from '../errors';
+import type { HttpRequest } from '../transport';
 
 /** A token is renewed this long before it expires, so that it outlasts a request's retries. */
 const MARGIN_MS = 2 * 60_000;
@@ -18,11 +19,6 @@ export interface TokenSource {
   fetch(): Promise<Token>;
 }
 
-export interface Authorization {
-  readonly headers: Readonly<Record<string, string>>;
-  readonly secrets: readonly (string | undefined)[];
-}
-
 /** Keeps a token while it is good. Private fields keep it out of anything that is printed. */
 export class Credentials {
   readonly description: string;
@@ -38,7 +34,7 @@ export class Credentials {
     this.#source = source;
   }
 
-  async current(): Promise<Authorization> {
+  async current(): Promise<Pick<HttpRequest, 'headers' | 'secrets'>> {
     if (Date.now() >= this.#renewAt) this.renew();
     const { value, management } = await (this.#token ??= this.fetch());
     const headers = {

@@ -40,11 +40,11 @@ export function azureDevOpsIdToken(context: SignInContext): IdToken | undefined 
 
 export function variableIdToken({ settings, env }: SignInContext): IdToken | undefined {
   const token = env[settings.oidc_token_env ?? 'DATABRICKS_OIDC_TOKEN']?.trim();
-  return token ? () => Promise.resolve(token) : undefined;
+  return token ? async () => token : undefined;
 }
 
 export function fileIdToken({ settings }: SignInContext): IdToken | undefined {
   const file = settings.databricks_id_token_filepath;
   // Read each time, since whatever wrote it replaces it before it expires.
-  return file ? () => Promise.resolve(file).then((it) => readText(it).trim()) : undefined;
+  return file ? async () => readText(file).trim() : undefined;
 }

@@ -11,13 +11,8 @@ export interface SignInContext {
   readonly transport: Transport;
 }
 
-/** One `auth_type` of the provider. */
-export interface Method {
-  /** What must be set for it. */
-  readonly needs: string;
-  /** Nothing if that is not set. */
-  source(context: SignInContext): TokenSource | undefined;
-}
+/** One way to sign in. It gives nothing if what it needs is not set. */
+export type Method = (context: SignInContext) => TokenSource | undefined;
 
 type Json = Record<string, unknown>;
 
@@ -61,16 +56,10 @@ export async function requestToken(
 export function askTool({ env }: SignInContext, tool: string, args: readonly string[]): Json {
   // On Windows the Azure CLI is a batch file, which only a shell starts.
   const shell = process.platform === 'win32' && tool === 'az';
-  const { ok, error, ending, stdout, stderr } = runProcess(tool, args, {
-    env,
-    shell,
-    timeoutMs: 60_000,
-  });
+  const options = { env, shell, timeoutMs: 60_000 };
+  const { ok, error, ending, stdout, stderr } = runProcess(tool, args, options);
   if (error?.code === 'ENOENT') throw new SignInError(`${tool} is not installed`);
   if (ok) return jsonObject(stdout) ?? {};
-  const said = stderr
-    .trim()
-    .split('\n')[0]
-    ?.replace(/^error: /i, '');
-  throw new SignInError(said || `${tool} ${ending}`);
+  const [said = ''] = stderr.trim().split('\n');
+  throw new SignInError(said.replace(/^error: /i, '') || `${tool} ${ending}`);
 }

@@ -4,36 +4,33 @@ import { normalizeHost } from '../../../lib/workspace/host';
 import { DatabricksClient } from '../client';
 import { SignInError } from '../errors';
 import { Transport } from '../transport';
-import { azureCli, azureClientSecret, azureFromGithub, azureManagedIdentity } from './azure';
-import { Credentials } from './credentials';
-import {
-  databricksCli,
-  editorExtension,
-  federation,
-  machineToMachine,
-  personalAccessToken,
-} from './databricks';
+import * as azure from './azure';
+import { Credentials, type TokenSource } from './credentials';
+import * as databricks from './databricks';
 import { azureDevOpsIdToken, fileIdToken, githubIdToken, variableIdToken } from './id-tokens';
 import type { Method, SignInContext } from './method';
 import { resolveSettings, type Settings } from './settings';
 
+const { federation } = databricks;
+const GITHUB_JOB = 'a GitHub job with "id-token: write"';
+
 /** By `auth_type`, in the order in which the provider tries them, so that both are the same caller. */
-const METHODS = new Map<string, Method>([
-  ['pat', personalAccessToken],
-  ['oauth-m2m', machineToMachine],
-  ['databricks-cli', databricksCli],
-  ['metadata-service', editorExtension],
+const METHODS = new Map<string, readonly [method: Method, needs: string]>([
+  ['pat', [databricks.personalAccessToken, 'DATABRICKS_TOKEN']],
+  ['oauth-m2m', [databricks.machineToMachine, 'DATABRICKS_CLIENT_ID and DATABRICKS_CLIENT_SECRET']],
+  ['databricks-cli', [databricks.cli, 'the Databricks CLI']],
+  ['metadata-service', [databricks.editorExtension, 'DATABRICKS_METADATA_SERVICE_URL']],
+  ['github-oidc', [federation('GitHub Actions', githubIdToken), GITHUB_JOB]],
+  ['azure-devops-oidc', [federation('Azure Pipelines', azureDevOpsIdToken), 'SYSTEM_ACCESSTOKEN']],
+  ['env-oidc', [federation('a variable', variableIdToken), 'DATABRICKS_OIDC_TOKEN']],
+  ['file-oidc', [federation('a file', fileIdToken), 'DATABRICKS_OIDC_TOKEN_FILEPATH']],
+  ['github-oidc-azure', [azure.fromGithub, `ARM_CLIENT_ID, ARM_TENANT_ID and ${GITHUB_JOB}`]],
+  ['azure-msi', [azure.managedIdentity, 'ARM_USE_MSI=true']],
   [
-    'github-oidc',
-    federation('GitHub Actions', 'a GitHub job with "id-token: write"', githubIdToken),
+    'azure-client-secret',
+    [azure.clientSecret, 'ARM_CLIENT_ID, ARM_CLIENT_SECRET and ARM_TENANT_ID'],
   ],
-  ['azure-devops-oidc', federation('Azure Pipelines', 'SYSTEM_ACCESSTOKEN', azureDevOpsIdToken)],
-  ['env-oidc', federation('a variable', 'DATABRICKS_OIDC_TOKEN', variableIdToken)],
-  ['file-oidc', federation('a file', 'DATABRICKS_OIDC_TOKEN_FILEPATH', fileIdToken)],
-  ['github-oidc-azure', azureFromGithub],
-  ['azure-msi', azureManagedIdentity],
-  ['azure-client-secret', azureClientSecret],
-  ['azure-cli', azureCli],
+  ['azure-cli', [azure.cli, 'a workspace on Azure']],
 ]);
 
 /** The provider has a way to sign in that these commands lack. */
@@ -45,17 +42,19 @@ export interface SignInOptions {
   readonly transport?: Transport;
 }
 
-function candidates(context: SignInContext): Method[] {
+function candidates(context: SignInContext): TokenSource[] {
   const chosen = context.settings.auth_type;
-  if (chosen === undefined) return [...METHODS.values()];
-  const method = METHODS.get(chosen);
+  if (chosen === undefined)
+    return [...METHODS.values()].flatMap(([method]) => method(context) ?? []);
+  const [method, needs] = METHODS.get(chosen) ?? [];
   if (!method) {
     throw new UnsupportedSignIn(
       `This command cannot sign in with the auth type ${quote(chosen)}. Use one of ${[...METHODS.keys()].join(', ')}.`,
     );
   }
-  if (method.source(context)) return [method];
-  throw new SignInError(`The auth type ${chosen} needs ${method.needs}.`);
+  const source = method(context);
+  if (source) return [source];
+  throw new SignInError(`The auth type ${chosen} needs ${needs}.`);
 }
 
 function routingHeaders(settings: Settings): Record<string, string> {
@@ -78,11 +77,8 @@ export async function signIn(
     );
   }
   const host = normalizeHost(settings.host);
-  const context = { host, settings, env, transport };
   const failures: string[] = [];
-  for (const method of candidates(context)) {
-    const source = method.source(context);
-    if (!source) continue;
+  for (const source of candidates({ host, settings, env, transport })) {
     const credentials = new Credentials(source, routingHeaders(settings));
     try {
       await credentials.current();

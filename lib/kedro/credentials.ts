@@ -1,11 +1,11 @@
 import type { IConstruct } from 'constructs';
 import { warn } from '../core/annotations';
-import { byCodeUnit, entryOf, isPlainObject, sortedBy } from '../core/collections';
+import { entryOf, isPlainObject, sortedBy } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { nearest, quote } from '../core/suggest';
 import { checkKnown } from '../core/validate';
 import type { ISecret } from '../secrets/secret-scope';
-import type { Inspection } from './inspection/types';
+import type { JobData } from './data/job-data';
 import type { KedroCredentials } from './project-props';
 import type { ReleaseSecret } from './release';
 
@@ -50,42 +50,33 @@ export function mappedSecrets(
  * The secrets that a job gets: those that its datasets name, and those that no dataset names,
  * which are for hooks. A key that only other jobs' datasets name is kept from it.
  *
- * @param datasets The names of the datasets that the job's nodes use.
- * @param isSet Whether the job has an environment variable.
+ * @param own The job's own mapping.
+ * @param variables The environment variables that the job has.
  */
 export function secretsOfJob(
   job: IConstruct,
-  inspection: Inspection,
-  datasets: readonly string[],
-  mappings: {
-    readonly project: KedroCredentials;
-    readonly job: KedroCredentials;
-    /** Keys that the project supplies itself. */
-    readonly provided: readonly string[];
-  },
-  isSet: (variable: string) => boolean,
+  { project, inspection, uses }: JobData,
+  own: KedroCredentials,
+  variables: object,
 ): MappedSecret[] {
-  const all = { ...mappings.project, ...mappings.job };
+  const { credentials, providedCredentials = [] } = project.parts.props;
+  const all = { ...credentials, ...own };
   const needed = new Map(
-    [...datasets]
-      .sort(byCodeUnit)
-      .flatMap((name) =>
-        (entryOf(inspection.datasets, name)?.credentials ?? []).map((key) => [key, name]),
-      ),
+    uses.flatMap(({ name, dataset }) => (dataset.credentials ?? []).map((key) => [key, name])),
   );
   const hook = inspection.credentialsHook;
-  const supplied = [...mappings.provided, ...(hook?.keys ?? [])];
+  const supplied = [...providedCredentials, ...(hook?.keys ?? [])];
   const unmapped = [...needed].filter(([key]) => {
     if (entryOf(all, key) || supplied.includes(key)) return false;
-    const variables = entryOf(inspection.credentialVariables, key);
-    const unset = variables?.filter((name) => !isSet(name)) ?? [];
+    const read = entryOf(inspection.credentialVariables, key);
+    const unset = read?.filter((name) => !Object.hasOwn(variables, name)) ?? [];
     if (unset.length > 0) {
       warn(
         job,
         `The credentials ${quote(key)} are read from ${unset.join(', ')}. Set that in environmentVariables, or map the key in credentials.`,
       );
     }
-    return !variables;
+    return !read;
   });
   const needs = unmapped.map(
     ([key, dataset]) => `the dataset ${dataset} needs the credentials ${quote(key)}`,
@@ -106,6 +97,6 @@ export function secretsOfJob(
   }
   const named = new Set(Object.values(inspection.datasets).flatMap((it) => it.credentials ?? []));
   return mappedSecrets(job, all).filter(
-    ({ path: [key = ''] }) => needed.has(key) || !named.has(key) || entryOf(mappings.job, key),
+    ({ path: [key = ''] }) => needed.has(key) || !named.has(key) || entryOf(own, key),
   );
 }

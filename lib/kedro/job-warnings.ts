@@ -43,12 +43,9 @@ export function warnOfLocalSettings(
 }
 
 /** `kedro run` takes its environment from this variable, but a deploy uploads only the chosen one. */
-export function warnOfOtherEnv(
-  job: IConstruct,
-  { env }: Inspection,
-  given: string | undefined,
-): void {
-  if (given === undefined || given === env) return;
+export function warnOfOtherEnv(job: IConstruct, { env }: Inspection, value: unknown): void {
+  const given = value === undefined || typeof value === 'object' ? env : String(value);
+  if (given === env) return;
   warn(
     job,
     `KEDRO_ENV is ${quote(given)}, but that does not choose the Kedro environment, and the job runs in ${env}. Set env on the project instead.`,

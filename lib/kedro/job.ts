@@ -3,10 +3,10 @@ import { Token } from 'cdktf';
 import type { Construct } from 'constructs';
 import { UploadHome } from '../artifacts/upload-home';
 import { ClusterBase } from '../compute/cluster-base';
-import { Requirements, type ComputeFeatures, type SettingValue } from '../compute/compute';
+import { Requirements, type SettingValue } from '../compute/compute';
 import type { Library } from '../compute/library';
 import { Settings, VARIABLE_NAME } from '../compute/settings';
-import { entryOf, mapValues } from '../core/collections';
+import { entryOf } from '../core/collections';
 import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { checkKnown } from '../core/validate';
@@ -17,6 +17,7 @@ import { checkCompute, checkRunner } from './compute-checks';
 import { releaseSecret, secretsOfJob } from './credentials';
 import { grantFromCatalog } from './data/grants';
 import { prepareData } from './data/job-data';
+import { warnOfPaths } from './data/path-warnings';
 import { datasetUses, type DatasetUse } from './data/places';
 import { warnOfSharedWrites } from './data/production';
 import { datasetLibraries } from './dataset-libraries';
@@ -93,31 +94,20 @@ export class KedroJob extends Job {
     for (const [name, value] of Object.entries(parameters)) {
       this.addParameter(name, parameterText(value));
     }
-    const ownVariables = mapValues(props.environmentVariables ?? {}, (value) =>
-      typeof value === 'object' ? undefined : String(value),
-    );
-    const variables = { ...Object.fromEntries(variablesOf(props.compute)), ...ownVariables };
-    const { inspection, inputs, conf, runtimeParameters } = project.viewFor(this, {
-      parameters,
-      variables,
-    });
+    const variables = {
+      ...Object.fromEntries(variablesOf(props.compute)),
+      ...props.environmentVariables,
+    };
+    const view = project.viewFor(this, { parameters, environmentVariables: variables });
+    const { inspection, conf, runtimeParameters } = view;
     const types = parameterTypes(this, parameters, inspection, Object.keys(runtimeParameters));
     this.nodeTasks = tasksOfJob(this, inspection, this.pipeline, props);
     recordLocalJob({ constructPath: this.node.path, name: this.name, nodeTasks: this.nodeTasks });
     this.routed = routeTasks(this, this.nodeTasks, props.routes ?? []);
     const uses = datasetUses(this.nodeTasks, inspection);
+    const data = { ...view, project, uses };
     const runner = checkRunner(this, props.runner ?? 'SequentialRunner', uses);
-    const secrets = secretsOfJob(
-      this,
-      inspection,
-      uses.map(({ name }) => name),
-      {
-        project: project.parts.credentials,
-        job: props.credentials ?? {},
-        provided: project.parts.providedCredentials,
-      },
-      (name) => Object.hasOwn(variables, name),
-    );
+    const secrets = secretsOfJob(this, data, props.credentials ?? {}, variables);
     const credentials = secrets.map(({ path: at, secret }) => ({
       path: at,
       ...releaseSecret(this, 'credentials', secret),
@@ -146,11 +136,7 @@ export class KedroJob extends Job {
         dataRoot: project.dataRoot,
         runner,
         variables: {
-          ...mlflowVariables(
-            props,
-            uses,
-            this.nodeTasks.map((it) => this.computeOf(it)),
-          ),
+          ...mlflowVariables(props, uses, this.nodeComputes),
           ...Object.fromEntries(this.variables),
         },
         credentials,
@@ -180,22 +166,18 @@ export class KedroJob extends Job {
 
     this.addLauncherTasks(uses, Object.keys(types), Boolean(versions.loadedVersions?.length));
     liftSparkConf(this, this.computeInUse, inspection.sparkConf, runner === 'ThreadRunner');
-    const featuresOf = (task: KedroTask): ComputeFeatures => this.computeOf(task).features;
-    prepareData(this, { project, uses, inputs, featuresOf, confFolder: inspection.confFolder });
-    if (props.grantsFromCatalog ?? true) {
-      const { registeredModels = [] } = props;
-      grantFromCatalog(this, { inspection, uses, dataRoot: project.dataRoot, registeredModels });
-    }
+    prepareData(this, data);
+    warnOfPaths(this, data, (task) => this.computeOf(task).features.fullSpark !== false);
+    if (props.grantsFromCatalog ?? true) grantFromCatalog(this, data, props.registeredModels ?? []);
     this.prepareMlflow();
     warnOfLocalSettings(this, inspection, this.nodeTasks, Object.keys(parameters));
     warnOfOtherEnv(this, inspection, variables.KEDRO_ENV);
-    warnOfSharedWrites(this, uses, project.dataRoot, project.productionsFor(this, inspection));
+    warnOfSharedWrites(this, data);
     // Variables can be added until synth.
     this.node.addValidation({
       validate: () => {
         const has = (name: string): boolean =>
-          this.variables.has(name) ||
-          this.nodeTasks.every((task) => variablesOf(this.computeOf(task)).has(name));
+          this.variables.has(name) || this.nodeComputes.every((it) => variablesOf(it).has(name));
         warnOfShellVariables(this, inspection, has);
         return [];
       },
@@ -227,6 +209,10 @@ export class KedroJob extends Job {
     return tasksNamed(this.nodeTasks, name);
   }
 
+  private get nodeComputes(): Compute[] {
+    return [...new Set(this.nodeTasks.map((task) => this.computeOf(task)))];
+  }
+
   private computeOf(task: KedroTask): Compute {
     return this.routed.get(task)?.compute ?? this.compute;
   }
@@ -251,8 +237,7 @@ export class KedroJob extends Job {
       parameterNames,
       loadsVersions,
     };
-    const computes = new Set(this.nodeTasks.map((task) => this.computeOf(task)));
-    const libraries = new Map([...computes].map((it) => [it, this.librariesFor(it, uses)]));
+    const libraries = new Map(this.nodeComputes.map((it) => [it, this.librariesFor(it, uses)]));
     for (const task of this.nodeTasks) {
       const compute = this.computeOf(task);
       const settings = { ...this.routed.get(task), compute, libraries: libraries.get(compute) };
@@ -261,7 +246,7 @@ export class KedroJob extends Job {
     if (!experiment) return;
     // Compute that the job has anyway, and if possible not what a route chose for heavy work.
     const plain = this.nodeTasks.some((task) => !this.routed.get(task)?.compute);
-    const [compute = this.compute] = plain ? [] : computes;
+    const [compute = this.compute] = plain ? [] : this.nodeComputes;
     const closing = closingTask(this.nodeTasks, options);
     this.addTask({ ...closing, compute, libraries: libraries.get(compute) });
   }

@@ -3,13 +3,13 @@ import type { Library } from '../compute/library';
 import type { Compute } from '../jobs/task';
 import { fullNameOf } from './data/needs';
 import type { DatasetUse } from './data/places';
+import { packagesIn } from './dataset-libraries';
 import type { KedroJobProps } from './job-props';
 
-const MLFLOW = /^(mlflow([-_]skinny)?|kedro[-_]mlflow)(?![\w.-])/i;
+const MLFLOW = ['mlflow', 'mlflow-skinny', 'kedro-mlflow'];
 
 function namesMlflow(requirements: readonly string[], libraries: readonly Library[]): boolean {
-  const names = [...requirements, ...libraries.flatMap((it) => ('pypi' in it ? it.pypi : []))];
-  return names.some((name) => MLFLOW.test(name));
+  return packagesIn(requirements, libraries).some((name) => MLFLOW.includes(name));
 }
 
 /** MLflow, for a job that tracks its runs on compute that would lack it. */

@@ -22,8 +22,6 @@ import { WorkspaceConstruct } from '../workspace/workspace-construct';
 import { mappedSecrets } from './credentials';
 import { resolveDataRoot, type DataRoot } from './data/data-root';
 import { InputUploads } from './data/input-uploads';
-import { changedDatasets } from './data/places';
-import type { ProductionWrites } from './data/production';
 import { RawInputs } from './data/raw-inputs';
 import {
   DATA_ROOT_PARAMETER,
@@ -32,7 +30,7 @@ import {
 } from './deployment-parameters';
 import { ProjectLoader, type Inspected } from './inspection/loader';
 import type { Inspection, Unloadable } from './inspection/types';
-import type { KedroCredentials, KedroProjectProps, Production } from './project-props';
+import type { KedroProjectProps, Production } from './project-props';
 import { recordLocalProject } from './release';
 import { inspectFor, loadingError, type JobSettings } from './views';
 
@@ -53,13 +51,12 @@ export interface ProjectView {
  * @internal
  */
 export interface ProjectParts {
+  readonly props: KedroProjectProps;
   readonly wheel: WheelFacts;
   readonly sourceFolder: string;
   /** The launcher, the project and its requirements. */
   readonly taskLibraries: readonly Library[];
   readonly index: string | undefined;
-  readonly credentials: KedroCredentials;
-  readonly providedCredentials: readonly string[];
   readonly root: DataRoot | undefined;
   readonly inputUploads: InputUploads | undefined;
 }
@@ -105,7 +102,7 @@ export class KedroProject extends WorkspaceConstruct {
     id: string,
     private readonly props: KedroProjectProps,
   ) {
-    const { schema, credentials = {}, providedCredentials = [] } = props;
+    const { schema, credentials = {} } = props;
     const volume = typeof props.codeStore === 'object' ? props.codeStore : undefined;
     super(scope, id, { workspace: props.workspace ?? (schema ?? volume)?.workspace });
     if (typeof props.path !== 'string') {
@@ -142,6 +139,7 @@ export class KedroProject extends WorkspaceConstruct {
     this.libraries = wheel.facts.direct.map((pypi) => ({ pypi, ...(index && { index }) }));
     const enabled = props.uploadInputs ?? deployment.mode === 'development';
     this.parts = {
+      props,
       wheel: wheel.facts,
       sourceFolder,
       taskLibraries: [
@@ -149,8 +147,6 @@ export class KedroProject extends WorkspaceConstruct {
         ...installation.upload(packageName, wheel, store),
       ],
       index,
-      credentials,
-      providedCredentials,
       root,
       inputUploads:
         root && new InputUploads(this, 'Inputs', { workspace, directory, root, enabled }),
@@ -188,49 +184,27 @@ export class KedroProject extends WorkspaceConstruct {
   }
 
   /**
-   * What the production environments of `lakehouse.yml` write, if the project is from there.
+   * The project as a job of a production environment sees it. Nothing if it does not load here,
+   * which that environment's own synth reports.
    * @internal
    */
-  productionsFor(
-    job: Construct,
-    own: Inspection,
-  ): ((namesPlaces: boolean) => ProductionWrites[]) | undefined {
-    const { surroundings } = this.props;
-    return (
-      surroundings &&
-      ((namesPlaces) =>
-        surroundings.productions().flatMap((production) => {
-          const dataRoot = production.sameDataRoot ? this.dataRoot : undefined;
-          const inspection = namesPlaces ? this.inspectAs(production, job.node.id) : own;
-          const datasets = inspection ? changedDatasets(inspection) : [];
-          return { name: production.name, datasets, dataRoot };
-        }))
-    );
+  inspectAs({ name, env, jobs }: Production, job: string): Inspection | undefined {
+    const loader = this.loader.forEnvironment(env, name);
+    // Production's own schema and data root are not development's, whatever they are called.
+    const ownPlaces = (inspection: Inspection): Record<string, string> =>
+      Object.fromEntries(deploymentParameterNames(inspection).map((it) => [it, 'production']));
+    try {
+      const plain = loader.inspectWith({ parameters: {} });
+      const { facts } = inspectFor(loader, plain, entryOf(jobs, job) ?? {}, ownPlaces);
+      return 'failure' in facts ? undefined : facts;
+    } catch (error) {
+      return ignoreUserError(error);
+    }
   }
 
   private get inspection(): Inspection {
     if (this.first) return this.first;
     throw loadingError(this, this.plain.facts as Unloadable);
-  }
-
-  /** Nothing if it does not load here, which that environment's own synth reports. */
-  private inspectAs({ name, env, jobs }: Production, job: string): Inspection | undefined {
-    const loader = this.loader.forEnvironment(env, name);
-    const settings = entryOf(jobs, job) ?? { parameters: {}, variables: {} };
-    // Production's own schema and data root are not development's, whatever they are called.
-    const ownPlaces = (inspection: Inspection): Record<string, string> =>
-      Object.fromEntries(deploymentParameterNames(inspection).map((it) => [it, 'production']));
-    try {
-      const { facts } = inspectFor(
-        loader,
-        loader.inspectWith({ parameters: {} }),
-        settings,
-        ownPlaces,
-      );
-      return 'failure' in facts ? undefined : facts;
-    } catch (error) {
-      return ignoreUserError(error);
-    }
   }
 
   private viewOf(

@@ -7,10 +7,11 @@
  */
 import * as path from 'node:path';
 import { RUNTIME_PACKAGE, type RUNTIME_ENTRY_POINTS } from '../artifacts/runtime';
-import { byCodeUnit, isPlainObject, sortedBy } from '../core/collections';
+import { byCodeUnit, isPlainObject, sortedBy, sortedUnique } from '../core/collections';
 import { writeFileAtomically } from '../system/files';
-import type { RunIf } from '../jobs/task';
+import type { WheelTask } from '../jobs/task';
 import { jobParameter } from '../jobs/parameters';
+import type { KedroTask } from './graph';
 
 export { RUNTIME_PACKAGE };
 
@@ -126,48 +127,30 @@ export interface LaunchOptions {
   readonly loadsVersions?: boolean;
 }
 
-/** What a task needs besides its compute, libraries (runtime and project wheel) and settings. */
-export interface LauncherTask {
-  readonly key: string;
-  readonly packageName: string;
-  readonly entryPoint: keyof typeof RUNTIME_ENTRY_POINTS;
-  readonly parameters: readonly string[];
-  readonly dependsOn: readonly string[];
-  readonly runIf?: RunIf;
-  readonly retries?: number;
-  readonly description?: string;
-}
-
-export interface TaskEdges {
-  readonly key: string;
-  readonly dependsOn: readonly string[];
-}
+type TaskEdges = Pick<KedroTask, 'key' | 'dependsOn'>;
 
 // Databricks may drop an empty argument.
 const NO_EXPERIMENT = '-';
 
-function commonArguments(key: string, { releasePath, experimentId }: LaunchOptions): string[] {
-  return [releasePath, key, '{{job.id}}', '{{job.run_id}}', experimentId ?? NO_EXPERIMENT];
+/** A call of the launcher. It still needs compute, and the runtime's and the project's wheels. */
+function launcherTask(
+  { key, dependsOn }: TaskEdges,
+  entryPoint: keyof typeof RUNTIME_ENTRY_POINTS,
+  { releasePath, experimentId = NO_EXPERIMENT }: LaunchOptions,
+  more: readonly string[] = [],
+): WheelTask {
+  const parameters = [releasePath, key, '{{job.id}}', '{{job.run_id}}', experimentId, ...more];
+  return { key, dependsOn, packageName: RUNTIME_PACKAGE, entryPoint, parameters };
 }
 
 /** Arguments: `RELEASE TASK JOB_ID RUN_ID EXPERIMENT_ID [@OPTION=VALUE]... [NAME=VALUE]...`. */
-export function nodeTask({ key, dependsOn }: TaskEdges, options: LaunchOptions): LauncherTask {
-  const overrides = [...options.parameterNames]
-    .sort(byCodeUnit)
-    .map((name) => `${name}=${jobParameter(name)}`);
-  return {
-    key,
-    dependsOn,
-    packageName: RUNTIME_PACKAGE,
-    entryPoint: 'run_nodes',
-    parameters: [
-      ...commonArguments(key, options),
-      // The one version that all tasks of a run save under.
-      '@started={{job.start_time.timestamp_ms}}',
-      ...(options.loadsVersions ? [`@${LOAD_VERSIONS}=${jobParameter(LOAD_VERSIONS)}`] : []),
-      ...overrides,
-    ],
-  };
+export function nodeTask(task: TaskEdges, options: LaunchOptions): WheelTask {
+  return launcherTask(task, 'run_nodes', options, [
+    // The one version that all tasks of a run save under.
+    '@started={{job.start_time.timestamp_ms}}',
+    ...(options.loadsVersions ? [`@${LOAD_VERSIONS}=${jobParameter(LOAD_VERSIONS)}`] : []),
+    ...sortedUnique(options.parameterNames).map((name) => `${name}=${jobParameter(name)}`),
+  ]);
 }
 
 /**
@@ -187,17 +170,14 @@ export const CLOSING_TASK_KEY = 'mlflow_on_failure';
  * MLflow runs that a killed task left open, and fails, since it is the leaf that gives the job
  * its status. It needs MLflow, so give it the other tasks' libraries.
  */
-export function closingTask(tasks: readonly TaskEdges[], options: LaunchOptions): LauncherTask {
+export function closingTask(tasks: readonly TaskEdges[], options: LaunchOptions): WheelTask {
   const awaited = new Set(tasks.flatMap(({ dependsOn }) => dependsOn));
+  const dependsOn = tasks.map(({ key }) => key).filter((key) => !awaited.has(key));
   return {
-    key: CLOSING_TASK_KEY,
+    ...launcherTask({ key: CLOSING_TASK_KEY, dependsOn }, 'close_failed_run', options),
     description: 'After a failure, closes the MLflow run as failed.',
-    dependsOn: tasks.map(({ key }) => key).filter((key) => !awaited.has(key)),
     runIf: 'AT_LEAST_ONE_FAILED',
     retries: 0,
-    packageName: RUNTIME_PACKAGE,
-    entryPoint: 'close_failed_run',
-    parameters: commonArguments(CLOSING_TASK_KEY, options),
   };
 }
 

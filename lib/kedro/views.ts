@@ -1,32 +1,34 @@
 import type { IConstruct } from 'constructs';
 import { Token } from 'cdktf';
+import { mapValues } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { listed } from '../core/listed';
 import type { Asked, Inspected, ProjectLoader } from './inspection/loader';
 import type { Inspection, Unloadable, VariableUse } from './inspection/types';
 import { runtimeParametersOf } from './parameters';
 
-/** What a job gives the project. A variable without a value has one that only a run knows. */
+/** What a job gives the project. A variable that is an object is a secret. */
 export interface JobSettings {
-  readonly parameters: Readonly<Record<string, unknown>>;
-  readonly variables: Readonly<Record<string, string | undefined>>;
+  readonly parameters?: Readonly<Record<string, unknown>>;
+  readonly environmentVariables?: Readonly<Record<string, string | number | boolean | object>>;
 }
 
 // Synth never contacts a workspace, so a library that is being imported must not see these.
 const LEADS_TO_A_WORKSPACE = /^(DATABRICKS_|MLFLOW_|SPARK_REMOTE)/;
 
 /** A job's variables as Python gets them; none if the project, as it loaded, read none of them. */
-function variablesFor({ variables }: JobSettings, use: VariableUse): Omit<Asked, 'parameters'> {
+function variablesFor(settings: JobSettings, use: VariableUse): Omit<Asked, 'parameters'> {
   const own = [...use.found, ...use.missed];
-  const given = Object.entries(variables).filter(
+  const given = Object.entries(settings.environmentVariables ?? {}).filter(
     ([name]) => own.includes(name) || !LEADS_TO_A_WORKSPACE.test(name),
   );
   if (!given.some(([name]) => use.read?.includes(name) ?? true)) return {};
-  const isKnown = (value: string | undefined): value is string =>
-    value !== undefined && !Token.isUnresolved(value) && !value.startsWith('{{secrets/');
+  const isKnown = (text: string): boolean =>
+    !Token.isUnresolved(text) && !text.startsWith('{{secrets/');
+  const known = given.filter(([, value]) => typeof value !== 'object' && isKnown(String(value)));
   return {
-    variables: Object.fromEntries(given.flatMap(([name, it]) => (isKnown(it) ? [[name, it]] : []))),
-    secretVariables: given.filter(([, value]) => !isKnown(value)).map(([name]) => name),
+    variables: mapValues(Object.fromEntries(known), (value) => String(value)),
+    secretVariables: given.filter((it) => !known.includes(it)).map(([name]) => name),
   };
 }
 
@@ -65,7 +67,7 @@ export function inspectFor(
   if ('failure' in loaded.facts) return loaded;
   const parameters = {
     ...fromDeployment(loaded.facts),
-    ...runtimeParametersOf(settings.parameters, loaded.facts),
+    ...runtimeParametersOf(settings.parameters ?? {}, loaded.facts),
   };
   const differs = Object.keys(parameters).length > 0 || (hasVariables && loaded === plain);
   return differs ? loader.inspectWith({ parameters, ...variables }) : loaded;

@@ -1,6 +1,5 @@
 import type { EnvironmentValues } from '../../config/keys';
 import type { ProjectEntry } from '../../config/keys/kedro';
-import { mapValues } from '../../lib/core/collections';
 import { ignoreUserError } from '../../lib/core/errors';
 import type { Production } from '../../lib/kedro/project-props';
 import type { Context } from '../context';
@@ -37,12 +36,7 @@ export function productionsOf(key: string | undefined, context: Context): Produc
       name,
       env: entry.env,
       sameDataRoot: root !== undefined && root === fixedRoot(own, context.config),
-      jobs: mapValues(values.jobs ?? {}, ({ parameters = {}, environmentVariables = {} }) => ({
-        parameters,
-        variables: mapValues(environmentVariables, (it) =>
-          typeof it === 'object' ? undefined : String(it),
-        ),
-      })),
+      jobs: values.jobs ?? {},
     };
   });
 }

@@ -10,21 +10,14 @@ import { getOrCreate, sortedUnique } from '../../core/collections';
 import { listed } from '../../core/listed';
 import type { Job } from '../../jobs/job';
 import { RegisteredModel, type IRegisteredModel } from '../../mlflow/registered-model';
-import type { Inspection } from '../inspection/types';
+import type { JobData } from './job-data';
 import { accessesOf, fullNameOf, needsOf, schemaOf, type Need, type NeedsContext } from './needs';
-import { placeOfPath, writtenDatasets, type DatasetUse } from './places';
-
-export interface CatalogGrantsOptions {
-  readonly inspection: Inspection;
-  readonly uses: readonly DatasetUse[];
-  readonly dataRoot: string | undefined;
-  readonly registeredModels: readonly IRegisteredModel[];
-}
+import { placeOfPath, writtenDatasets } from './places';
 
 const REFERENCES = { volume: Volume, schema: Schema, table: Table, model: RegisteredModel };
 
-function contextOf(job: Job, options: CatalogGrantsOptions): NeedsContext {
-  const { inspection, dataRoot, registeredModels } = options;
+function contextOf(job: Job, data: JobData, models: readonly IRegisteredModel[]): NeedsContext {
+  const { dataRoot } = data.project;
   const ledger = GrantLedger.of(job.workspace);
   const namesOf = (all: readonly ISecurable[]): Set<string> =>
     new Set(all.map(({ fullName }) => fullName));
@@ -33,20 +26,26 @@ function contextOf(job: Job, options: CatalogGrantsOptions): NeedsContext {
     locationUrls: knownLocations(job.workspace).map(({ url }) => url),
     createdSchemas: namesOf(ledger.createdOf('schema')),
     produced: new Set(
-      writtenDatasets(inspection).flatMap(({ table, model }) => fullNameOf(table ?? model) ?? []),
+      writtenDatasets(data.inspection).flatMap(
+        ({ table, model }) => fullNameOf(table ?? model) ?? [],
+      ),
     ),
-    registeredModels: namesOf([...registeredModels, ...ledger.createdOf('model')]),
+    registeredModels: namesOf([...models, ...ledger.createdOf('model')]),
   };
 }
 
 /** Grants a job's identity what its datasets need, and says where that could not be done. */
-export function grantFromCatalog(job: Job, options: CatalogGrantsOptions): void {
+export function grantFromCatalog(
+  job: Job,
+  data: JobData,
+  models: readonly IRegisteredModel[],
+): void {
   const { runAs, workspace } = job;
   if (!runAs || !workspace.unityCatalog) return;
-  const context = contextOf(job, options);
+  const context = contextOf(job, data, models);
   const needs = new Map<string, Need>();
   const underivable: string[] = [];
-  for (const use of options.uses.flatMap((it) => accessesOf(it, options.inspection))) {
+  for (const use of data.uses.flatMap((it) => accessesOf(it, data.inspection))) {
     const found = needsOf(use, context);
     if (!found) underivable.push(use.name);
     else for (const need of found) needs.set(JSON.stringify(need), need);
@@ -71,7 +70,7 @@ export function grantFromCatalog(job: Job, options: CatalogGrantsOptions): void 
     );
   }
   const foreign = sortedUnique(
-    options.uses.flatMap(({ dataset, written }) => (written && fullNameOf(dataset.table)) || []),
+    data.uses.flatMap(({ dataset, written }) => (written && fullNameOf(dataset.table)) || []),
   ).filter((table) => !context.createdSchemas.has(schemaOf(table)));
   if (foreign[0]) {
     const statement = grantStatement('table', foreign[0], ['SELECT', 'MODIFY'], runAs.displayName);

@@ -1,25 +1,20 @@
 import * as path from 'node:path';
-import { inform, warn } from '../../core/annotations';
 import { ValidationError } from '../../core/errors';
 import { listed } from '../../core/listed';
 import { isWithin } from '../../core/names';
 import type { Job } from '../../jobs/job';
 import { mountAt } from '../../mounts/mount-base';
-import type { KedroProject } from '../project';
+import type { KedroProject, ProjectView } from '../project';
 import { dependenciesOf } from './data-root';
-import { pathWarnings, type PathContext } from './path-warnings';
 import type { DatasetUse } from './places';
-import type { RawInputs } from './raw-inputs';
 
-export interface JobDataOptions {
+/** The datasets that one job uses, and the project as that job sees it. */
+export interface JobData extends ProjectView {
   readonly project: KedroProject;
   readonly uses: readonly DatasetUse[];
-  readonly inputs: RawInputs;
-  readonly confFolder: string;
-  readonly featuresOf: PathContext['featuresOf'];
 }
 
-function useDataRoot(job: Job, { project, uses, inputs }: JobDataOptions): void {
+function useDataRoot(job: Job, { project, uses, inputs }: JobData): void {
   const { root, inputUploads } = project.parts;
   const relative = uses.filter(({ place }) => place?.kind === 'relative').map(({ name }) => name);
   if (!root) {
@@ -38,7 +33,7 @@ function useDataRoot(job: Job, { project, uses, inputs }: JobDataOptions): void 
   job.waitFor({ dependencies: [...dependenciesOf(root, job), ...files] });
 }
 
-function useMounts(job: Job, { project, uses }: JobDataOptions): void {
+function useMounts(job: Job, { project, uses }: JobData): void {
   for (const { name, dataset, place, written } of uses) {
     const inMount = place?.kind === 'dbfs' && mountAt(job.workspace, dataset.path ?? '');
     const mount = place?.kind === 'relative' ? project.parts.root?.mount : inMount;
@@ -54,14 +49,14 @@ function useMounts(job: Job, { project, uses }: JobDataOptions): void {
   }
 }
 
-function checkShipped(job: Job, { uses, confFolder }: JobDataOptions): void {
+function checkShipped(job: Job, { uses, inspection }: JobData): void {
   for (const { name, dataset, written, confirmed } of uses) {
     const { checkpoint = '' } = dataset;
     const lost =
       dataset.shipped && written
         ? `${name} to ${dataset.path}`
         : confirmed &&
-          isWithin(path.posix.normalize(checkpoint), confFolder) &&
+          isWithin(path.posix.normalize(checkpoint), inspection.confFolder) &&
           `the checkpoint of ${name} to ${checkpoint}`;
     const problem = lost
       ? `the pipeline writes ${lost}, among the configuration. Each task has its own copy of that, so the result would be lost. Give it a path under data/`
@@ -71,19 +66,8 @@ function checkShipped(job: Job, { uses, confFolder }: JobDataOptions): void {
 }
 
 /** Makes a job wait for the places that its datasets are in, and says which cannot work. */
-export function prepareData(job: Job, options: JobDataOptions): void {
-  const { project, uses, featuresOf } = options;
-  checkShipped(job, options);
-  useMounts(job, options);
-  useDataRoot(job, options);
-  const { unityCatalog } = job.workspace;
-  const warnings = pathWarnings(uses, { dataRoot: project.dataRoot, unityCatalog, featuresOf });
-  for (const warning of warnings) warn(job, warning);
-  const unknown = uses.filter(({ dataset }) => dataset.varies === 'hook').map(({ name }) => name);
-  if (unknown.length > 0) {
-    inform(
-      job,
-      `The paths of ${listed(unknown)} are known only in a run, since they use a resolver that settings.py does not register. Synth takes it that a hook does.`,
-    );
-  }
+export function prepareData(job: Job, data: JobData): void {
+  checkShipped(job, data);
+  useMounts(job, data);
+  useDataRoot(job, data);
 }

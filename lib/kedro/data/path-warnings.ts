@@ -1,14 +1,12 @@
-import type { ComputeFeatures } from '../../compute/compute';
-import { getOrCreate } from '../../core/collections';
+import { inform, warn } from '../../core/annotations';
 import { listed } from '../../core/listed';
+import type { Job } from '../../jobs/job';
 import type { KedroTask } from '../graph';
+import type { KedroProject } from '../project';
+import type { JobData } from './job-data';
 import { placeOfPath, type DatasetUse } from './places';
 
-export interface PathContext {
-  readonly dataRoot: string | undefined;
-  readonly unityCatalog: boolean;
-  readonly featuresOf: (task: KedroTask) => ComputeFeatures;
-}
+type HasDbfs = (task: KedroTask) => boolean;
 
 function problemWithDatabase(file: string, written: boolean): string | undefined {
   const place = placeOfPath(file);
@@ -22,7 +20,7 @@ function problemWithDatabase(file: string, written: boolean): string | undefined
     : undefined;
 }
 
-function problemWith(use: DatasetUse, context: PathContext): string | undefined {
+function problemWith(use: DatasetUse, project: KedroProject, hasDbfs: HasDbfs): string | undefined {
   const { place: own, dataset, written } = use;
   if (dataset.databaseFile !== undefined) return problemWithDatabase(dataset.databaseFile, written);
   if (own?.kind === 'relative' && /^\.\.(\/|$)/.test(own.path)) {
@@ -33,19 +31,19 @@ function problemWith(use: DatasetUse, context: PathContext): string | undefined 
   if (dataset.shipped && dataset.spark) {
     return "the file is deployed with the configuration, where Spark's workers cannot read it. Keep it under data/.";
   }
-  const { dataRoot } = context;
+  const { dataRoot, workspace } = project;
   const place = own?.kind === 'relative' && dataRoot ? placeOfPath(dataRoot) : own;
   if (place?.kind === 'local' && use.fromElsewhere) {
     return "the file is on the driver's own disk, where a task that did not write it may not find it. Use a relative path or a volume.";
   }
-  if (place?.kind === 'volume' && !context.unityCatalog) {
+  if (place?.kind === 'volume' && !workspace.unityCatalog) {
     return 'the path is in a volume, but the workspace has no Unity Catalog. Use a relative path or a mount.';
   }
   if (place?.kind === 'dbfs') {
-    if ([...use.tasks].some((task) => context.featuresOf(task).fullSpark === false)) {
+    if (![...use.tasks].every(hasDbfs)) {
       return 'the path is in DBFS, which serverless and standard compute do not offer. Use a volume, or a dedicated cluster.';
     }
-    if (context.unityCatalog && !place.mounted && place === own) {
+    if (workspace.unityCatalog && !place.mounted && place === own) {
       return 'the path is in the DBFS root, which newer workspaces do not have and where a deploy uploads nothing. Use a relative path or a volume.';
     }
   }
@@ -56,14 +54,17 @@ function problemWith(use: DatasetUse, context: PathContext): string | undefined 
 }
 
 /** One warning for each way in which datasets' paths cannot work. */
-export function pathWarnings(uses: readonly DatasetUse[], context: PathContext): string[] {
-  const affected = new Map<string, string[]>();
-  for (const use of uses) {
-    const problem = problemWith(use, context);
-    const { databaseFile, path } = use.dataset;
-    if (problem) {
-      getOrCreate(affected, problem, () => []).push(`${use.name} (${databaseFile ?? path})`);
-    }
+export function warnOfPaths(job: Job, { project, uses }: JobData, hasDbfs: HasDbfs): void {
+  const shown = ({ name, dataset }: DatasetUse): string =>
+    `${name} (${dataset.databaseFile ?? dataset.path})`;
+  for (const [problem, affected] of Map.groupBy(uses, (it) => problemWith(it, project, hasDbfs))) {
+    if (problem) warn(job, `${listed(affected.map(shown))}: ${problem}`);
   }
-  return [...affected].map(([problem, names]) => `${listed(names)}: ${problem}`);
+  const unknown = uses.filter(({ dataset }) => dataset.varies === 'hook').map(({ name }) => name);
+  if (unknown.length > 0) {
+    inform(
+      job,
+      `The paths of ${listed(unknown)} are known only in a run, since they use a resolver that settings.py does not register. Synth takes it that a hook does.`,
+    );
+  }
 }

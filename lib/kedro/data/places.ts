@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { entryOf, getOrCreate, sortedBy } from '../../core/collections';
 import { isWithin } from '../../core/names';
-import { untranscoded, type KedroTask } from '../graph';
+import { untranscoded, type KedroNode, type KedroTask } from '../graph';
 import type { Dataset, Inspection } from '../inspection/types';
 
 /** Where a dataset's path leads on Databricks. */
@@ -76,36 +76,34 @@ export interface DatasetUse {
   readonly fromElsewhere: boolean;
 }
 
-export function datasetUses(tasks: readonly KedroTask[], inspection: Inspection): DatasetUse[] {
-  const outputsOf = (task: KedroTask): string[] => task.nodes.flatMap(({ outputs }) => outputs);
-  const nodes = tasks.flatMap((task) => task.nodes);
+type How = Pick<DatasetUse, 'read' | 'written' | 'confirmed'>;
+
+/** What some nodes do with the dataset of a name. */
+function usageBy(nodes: readonly KedroNode[]): (name: string) => How {
   const read = new Set(nodes.flatMap(({ inputs }) => inputs));
   const written = new Set(nodes.flatMap(({ outputs }) => outputs));
   const confirmed = new Set(nodes.flatMap(({ confirms = [] }) => confirms));
-  const writers = new Map(
-    tasks.flatMap((task) => outputsOf(task).map((name) => [untranscoded(name), task])),
-  );
+  return (it) => ({ read: read.has(it), written: written.has(it), confirmed: confirmed.has(it) });
+}
+
+/** In the order of their names. */
+export function datasetUses(tasks: readonly KedroTask[], inspection: Inspection): DatasetUse[] {
+  const how = usageBy(tasks.flatMap(({ nodes }) => nodes));
+  const writers = new Map<string, KedroTask>();
   const users = new Map<string, Set<KedroTask>>();
   for (const task of tasks) {
-    for (const name of task.nodes.flatMap((it) => [
-      ...it.inputs,
-      ...it.outputs,
-      ...(it.confirms ?? []),
-    ])) {
-      getOrCreate(users, name, () => new Set()).add(task);
+    for (const { inputs, outputs, confirms = [] } of task.nodes) {
+      for (const name of outputs) writers.set(untranscoded(name), task);
+      for (const name of [...inputs, ...outputs, ...confirms]) {
+        getOrCreate(users, name, () => new Set()).add(task);
+      }
     }
   }
   return sortedBy(users, ([name]) => name).flatMap(([name, using]) => {
     const dataset = entryOf(inspection.datasets, name);
     if (!dataset || (dataset.inMemory && !dataset.model)) return [];
     const fromElsewhere = [...using].some((task) => task !== writers.get(untranscoded(name)));
-    const place = placeOf(dataset);
-    const how = {
-      read: read.has(name),
-      written: written.has(name),
-      confirmed: confirmed.has(name),
-    };
-    return [{ name, dataset, place, ...how, tasks: using, fromElsewhere }];
+    return [{ name, dataset, place: placeOf(dataset), ...how(name), tasks: using, fromElsewhere }];
   });
 }
 
@@ -120,10 +118,7 @@ export function writtenDatasets(inspection: Inspection): Dataset[] {
  * The places that using a dataset changes: its own, if it is saved or merged into, its checkpoint,
  * and those that its arguments write to.
  */
-export function changedBy(
-  dataset: Dataset,
-  { written, confirmed }: Pick<DatasetUse, 'written' | 'confirmed'>,
-): Dataset[] {
+export function changedBy(dataset: Dataset, { written, confirmed }: How): Dataset[] {
   return [
     ...(written || dataset.updatable ? [dataset] : []),
     ...(confirmed && dataset.checkpoint !== undefined ? [{ path: dataset.checkpoint }] : []),
@@ -135,9 +130,6 @@ export function changedBy(
 
 /** Every place that some pipeline of the project changes. */
 export function changedDatasets({ nodes, datasets }: Inspection): Dataset[] {
-  const written = new Set(nodes.flatMap(({ outputs }) => outputs));
-  const confirmed = new Set(nodes.flatMap(({ confirms = [] }) => confirms));
-  return Object.entries(datasets).flatMap(([name, dataset]) =>
-    changedBy(dataset, { written: written.has(name), confirmed: confirmed.has(name) }),
-  );
+  const how = usageBy(nodes);
+  return Object.entries(datasets).flatMap(([name, dataset]) => changedBy(dataset, how(name)));
 }

@@ -5,11 +5,12 @@ import { Deployment } from '../../core/deployment';
 import { listed } from '../../core/listed';
 import { sharedTable } from '../../core/registry';
 import type { Dataset } from '../inspection/types';
+import type { JobData } from './job-data';
 import { locationsOf, locationsOverlap } from './locations';
-import { changedBy, type DatasetUse } from './places';
+import { changedBy, changedDatasets, type DatasetUse } from './places';
 
 /** What a production deployment writes. */
-export interface ProductionWrites {
+interface ProductionWrites {
   readonly name: string;
   readonly datasets: readonly Dataset[];
   /** Unset if it is the deployment's own, which no other shares. */
@@ -49,25 +50,25 @@ function compare({ job, written, dataRoot }: Writer, production: ProductionWrite
 }
 
 /**
- * Warns if a development job writes where production does.
- *
- * @param productions Those of `lakehouse.yml`, which need not be in the app. Without it, the
- * app's own jobs are compared.
+ * Warns if a development job writes where production does. The production environments of
+ * `lakehouse.yml` need not be in the app. For any other project, the app's own jobs are compared.
  */
-export function warnOfSharedWrites(
-  job: IConstruct,
-  uses: readonly DatasetUse[],
-  dataRoot: string | undefined,
-  productions: ((namesPlaces: boolean) => ProductionWrites[]) | undefined,
-): void {
+export function warnOfSharedWrites(job: IConstruct, { project, inspection, uses }: JobData): void {
+  const { dataRoot } = project;
+  const { surroundings } = project.parts.props;
   const { mode } = Deployment.of(job);
   const written = uses.flatMap((use) =>
     changedBy(use.dataset, use).map((dataset) => ({ ...use, dataset })),
   );
   const writer = { job, written, dataRoot };
-  if (productions) {
-    const namesPlaces = writer.written.some((it) => sharedLocations(it.dataset, undefined)[0]);
-    if (mode === 'development') for (const it of productions(namesPlaces)) compare(writer, it);
+  if (surroundings) {
+    const namesPlaces = written.some((it) => sharedLocations(it.dataset, undefined)[0]);
+    for (const production of mode === 'development' ? surroundings.productions() : []) {
+      const { name, sameDataRoot } = production;
+      const theirs = namesPlaces ? project.inspectAs(production, job.node.id) : inspection;
+      const datasets = theirs ? changedDatasets(theirs) : [];
+      compare(writer, { name, datasets, dataRoot: sameDataRoot ? dataRoot : undefined });
+    }
     return;
   }
   const inMode = (name: string): Writer[] => getOrCreate(writersIn(job), name, () => []);

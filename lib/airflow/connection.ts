@@ -6,13 +6,13 @@ import { Deployment } from '../core/deployment';
 import type { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
 import { slug } from '../core/names';
-import { checkKnown, checkName, type NameRule } from '../core/validate';
+import { checkKnown, checkLiteral, type NameRule } from '../core/validate';
 import type { Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
 import { ServicePrincipal } from '../identity/service-principal';
 import type { Job } from '../jobs/job';
 import type { IScopeVault, ISecretStore, IStoredSecret } from '../secrets/secret-store';
-import { workspaceIdentity } from '../workspace/identity';
+import { sameWorkspace } from '../workspace/identity';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { hostOf } from '../workspace/publish';
@@ -86,7 +86,7 @@ export function checkAirflowMayStart(connection: IAirflowConnection, job: Job): 
       'Airflow triggers this job, so with a schedule or a file arrival trigger of its own it would run twice. Remove that, and schedule the DAG.',
     );
   }
-  if (workspaceIdentity(job.workspace) !== workspaceIdentity(connection.workspace)) {
+  if (!sameWorkspace(job.workspace, connection.workspace)) {
     throw new ValidationError(
       job,
       'workspace',
@@ -113,8 +113,7 @@ class AirflowConnectionReference extends WorkspaceConstruct implements IAirflowC
     options: ExistingAirflowConnectionOptions,
   ) {
     super(scope, id, options);
-    checkKnown(this, 'connectionId', connectionId);
-    this.connectionId = checkName(this, 'connectionId', connectionId, EXISTING_ID);
+    this.connectionId = checkLiteral(this, 'connectionId', connectionId, EXISTING_ID);
     this.principal = options.principal;
   }
 
@@ -150,8 +149,7 @@ export class AirflowConnection extends WorkspaceConstruct implements IAirflowCon
     super(scope, id, props);
     const deployment = Deployment.of(this);
     const connectionId = props.connectionId ?? `databricks_${slug(deployment.qualifiedName, '_')}`;
-    checkKnown(this, 'connectionId', connectionId);
-    this.connectionId = checkName(this, 'connectionId', connectionId, NEW_ID);
+    this.connectionId = checkLiteral(this, 'connectionId', connectionId, NEW_ID);
     this.checkStore(props.secretStore);
     this.principal = this.choosePrincipal(props);
     this.secret = props.secretStore.addSecret(this.secretName(props), {

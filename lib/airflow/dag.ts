@@ -9,7 +9,7 @@ import { slug } from '../core/names';
 import { checkNoSecret, checkNoSecretsIn } from '../core/no-secret';
 import type { Schedule } from '../schedule/schedule';
 import { quote, suggest } from '../core/suggest';
-import { checkChoice, checkKnown, checkName, checkRange, type NameRule } from '../core/validate';
+import { checkChoice, checkLiteral, checkName, checkRange, type NameRule } from '../core/validate';
 import type { Job } from '../jobs/job';
 import { checkParameterValue } from '../jobs/parameters';
 import type { IAirflowConnection } from './connection';
@@ -140,7 +140,7 @@ export class AirflowDag extends Construct {
     const deployment = Deployment.of(this);
     const { schedule, pollInterval } = props;
     const dagId = props.dagId ?? `${slug(deployment.qualifiedName, '_')}_${slug(id, '_')}`;
-    this.dagId = checkName(this, 'dagId', checkKnown(this, 'dagId', dagId), DAG_ID);
+    this.dagId = checkLiteral(this, 'dagId', dagId, DAG_ID);
     checkChoice(this, 'operator', props.operator ?? 'runNow', AIRFLOW_OPERATORS);
     const settings = {
       name: id,
@@ -171,8 +171,8 @@ export class AirflowDag extends Construct {
     const { connection } = this.props;
     const { job } = step;
     const prop = `steps.${this.steps.length}`;
-    const id = checkKnown(this, `${prop}.id`, step.id ?? slug(job.node.id, '_'));
-    if (this.stepIds.includes(checkName(this, `${prop}.id`, id, STEP_ID))) {
+    const id = checkLiteral(this, `${prop}.id`, step.id ?? slug(job.node.id, '_'), STEP_ID);
+    if (this.stepIds.includes(id)) {
       throw new ValidationError(
         this,
         prop,
@@ -207,14 +207,14 @@ export class AirflowDag extends Construct {
   private checkParameters(prop: string, step: AirflowStep): Record<string, AirflowValue> {
     const { job, parameters = {} } = step;
     return mapValues(parameters, (value, name) => {
+      const at = `${prop}.parameters.${name}`;
       if (!job.parameters.has(name)) {
         throw new ValidationError(
           this,
-          `${prop}.parameters.${name}`,
+          at,
           `${job.name} has no parameter ${quote(name)}, so Databricks would refuse the run. Give the job a default for it. ${suggest(name, job.parameters.keys())}`,
         );
       }
-      const at = `${prop}.parameters.${name}`;
       if (typeof value !== 'object') return checkParameterValue(this, at, name, value);
       // Airflow fills in a template, so its name tells nothing, unless it is only text.
       const isText = !/\{[{%]/.test(value.template);

@@ -1,5 +1,5 @@
 import type { Construct } from 'constructs';
-import { stackScope } from '../core/dependencies';
+import { childOf, stackScope } from '../core/dependencies';
 import { shortHash } from '../core/hash';
 import { pathInStack, stableKey } from '../core/names';
 import type { IWorkspace } from '../workspace/workspace-base';
@@ -20,7 +20,6 @@ export function sharedUpload(
   const place = typeof store === 'object' ? store.key : stableKey(scope, store ?? '');
   const holder = stackScope(scope, 'Uploads');
   const id = `${key}-${shortHash(`${pathInStack(workspace)}\n${place}`)}`;
-  const existing = holder.node.tryFindChild(id) as Upload | undefined;
-  if (!existing) return new Upload(holder, id, props);
-  return existing.contentHash === hashOf(props) ? existing : new Upload(scope, key, props);
+  const shared = childOf(holder, id, () => new Upload(holder, id, props));
+  return shared.contentHash === hashOf(props) ? shared : new Upload(scope, key, props);
 }

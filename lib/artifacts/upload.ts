@@ -8,7 +8,7 @@ import type { IFile } from '../compute/library';
 import { ValidationError } from '../core/errors';
 import { quote } from '../core/suggest';
 import type { Transform } from '../core/transform';
-import { checkKnown, checkName, type NameRule } from '../core/validate';
+import { checkKnown, checkLiteral, type NameRule } from '../core/validate';
 import type { IPrincipal } from '../identity/principal';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { Asset, hashOf, type AssetSource } from './asset';
@@ -71,12 +71,8 @@ export class Upload extends WorkspaceConstruct implements IFile {
     const inVolume = typeof store === 'object';
     super(scope, id, inVolume ? { workspace: store.workspace } : props);
     const source = this.chooseSource(props, inVolume);
-    const fileName = checkName(
-      this,
-      'fileName',
-      checkKnown(this, 'fileName', props.fileName ?? path.basename(props.source ?? '')),
-      FILE_NAME,
-    );
+    const given = props.fileName ?? path.basename(props.source ?? '');
+    const fileName = checkLiteral(this, 'fileName', given, FILE_NAME);
     this.contentHash = hashOf(source);
     this.home = new UploadHome(this, this.workspace, store);
     const name = `${hashFolder(this, this.contentHash)}/${fileName}`;

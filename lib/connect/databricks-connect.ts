@@ -4,10 +4,10 @@ import { Cluster } from '../compute/cluster';
 import type { Serverless } from '../compute/serverless';
 import { Deployment } from '../core/deployment';
 import { blame, ValidationError } from '../core/errors';
-import { checkKnown, checkName } from '../core/validate';
+import { checkLiteral } from '../core/validate';
 import type { IPrincipal } from '../identity/principal';
 import type { IExperiment } from '../mlflow/experiment';
-import { workspaceIdentity } from '../workspace/identity';
+import { sameWorkspace } from '../workspace/identity';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { clusterClient, serverlessClient, type ConnectClient } from './rules';
 import { DevelopmentCluster } from './development-cluster';
@@ -73,7 +73,7 @@ export class DatabricksConnect extends WorkspaceConstruct {
       );
     }
     const profile = props.profile ?? Deployment.of(this).qualifiedName;
-    this.profile = checkName(this, 'profile', checkKnown(this, 'profile', profile), PROFILE_NAME);
+    this.profile = checkLiteral(this, 'profile', profile, PROFILE_NAME);
     this.compute = props.compute ?? new DevelopmentCluster(this, 'Cluster', { workspace });
     this.client();
 
@@ -102,7 +102,7 @@ export class DatabricksConnect extends WorkspaceConstruct {
         'only an all-purpose cluster that this app defines is sure to accept Databricks Connect. Use such a cluster, or serverless.',
       );
     }
-    if (workspaceIdentity(compute.workspace) !== workspaceIdentity(this.workspace)) {
+    if (!sameWorkspace(compute.workspace, this.workspace)) {
       throw new ValidationError(
         this,
         'compute',

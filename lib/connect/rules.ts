@@ -1,4 +1,5 @@
 import { parseRuntime, SERVERLESS_ENVIRONMENTS } from '../compute/runtimes';
+import { isBefore } from '../core/collections';
 import { LakehouseError } from '../core/errors';
 import { quote } from '../core/suggest';
 import { objectAt, type Block } from '../output/json';
@@ -31,10 +32,6 @@ export function serverlessClient(environmentVersion: string): ConnectClient {
     );
   }
   return { clientVersion, pythonVersion: SERVERLESS_ENVIRONMENTS[environmentVersion]?.python };
-}
-
-function isBefore(version: string, least: string): boolean {
-  return version.localeCompare(least, 'en', { numeric: true }) < 0;
 }
 
 /** The client for a cluster with these attributes. Throws if the cluster would refuse it. */

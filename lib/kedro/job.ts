@@ -12,7 +12,7 @@ import { ValidationError } from '../core/errors';
 import { checkKnown } from '../core/validate';
 import { Job } from '../jobs/job';
 import type { Compute, TaskSettings } from '../jobs/task';
-import { workspaceIdentity } from '../workspace/identity';
+import { sameWorkspace } from '../workspace/identity';
 import { checkCompute, checkRunner } from './compute-checks';
 import { releaseSecret, secretsOfJob } from './credentials';
 import { grantFromCatalog } from './data/grants';
@@ -83,10 +83,7 @@ export class KedroJob extends Job {
       parameters: undefined,
       tasks: undefined,
     });
-    if (
-      !project?.workspace ||
-      workspaceIdentity(project.workspace) !== workspaceIdentity(this.workspace)
-    ) {
+    if (!project?.workspace || !sameWorkspace(project.workspace, this.workspace)) {
       throw new ValidationError(this, 'project', "give a KedroProject of the job's workspace.");
     }
     this.project = project;

@@ -6,7 +6,7 @@ import { unlessEmpty } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { quote } from '../core/suggest';
 import type { Transform } from '../core/transform';
-import { checkName, type NameRule } from '../core/validate';
+import { checkOptional, type NameRule } from '../core/validate';
 import { ensureFolder, parentFolder } from '../workspace/folder';
 import { checkRepository, type GitRepository } from '../workspace/git';
 import { joinPath } from '../workspace/paths';
@@ -79,8 +79,8 @@ export class GitFolder extends WorkspaceCodeBase {
       url,
       gitProvider: provider,
       path: this.apiPath,
-      branch: branch === undefined ? undefined : checkName(this, 'branch', branch, REF),
-      tag: tag === undefined ? undefined : checkName(this, 'tag', tag, REF),
+      branch: checkOptional(this, 'branch', branch, REF),
+      tag: checkOptional(this, 'tag', tag, REF),
       sparseCheckout: patterns && { patterns },
       dependsOn: [
         ...ensureFolder(this, this.workspace, parentFolder(this.apiPath)),

@@ -8,7 +8,7 @@ import type { Construct } from 'constructs';
 import { hashOf } from '../artifacts/asset';
 import { warn } from '../core/annotations';
 import { stackScope } from '../core/dependencies';
-import { LakehouseError } from '../core/errors';
+import { LakehouseError, recover } from '../core/errors';
 import { isWithin, pathInStack } from '../core/names';
 import { quote } from '../core/suggest';
 import type { Transform } from '../core/transform';
@@ -92,11 +92,9 @@ export function uploadNeededFiles(
     }
     // A notebook loses its extension, so `report.py` takes the place of a package `report`.
     if (isWithin(place, target)) return leaveOut(clashOf(path.posix.basename(target)));
-    try {
-      return [LooseFile.at(user, file, place)];
-    } catch (error) {
-      if (!LakehouseError.isLakehouseError(error)) throw error;
-      return leaveOut(error.message);
-    }
+    return recover(
+      () => [LooseFile.at(user, file, place)],
+      ({ message }) => leaveOut(message),
+    );
   });
 }

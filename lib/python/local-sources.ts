@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { isForDatabricks, unpackWheel, type WheelParts } from '../artifacts/wheel';
 import { getOrCreate } from '../core/collections';
-import { ignoreUserError, LakehouseError, ValidationError } from '../core/errors';
+import { LakehouseError, recover, ValidationError } from '../core/errors';
 import { isWithin } from '../core/names';
 import type { Builder, Built, InstalledPackage } from './builder';
 import { checkOut } from './git-source';
@@ -231,12 +231,11 @@ export class LocalSources {
     const candidates = ['uv.lock', 'poetry.lock'].map((it) => path.join(folder, it));
     candidates.forEach(this.builder.watch);
     const lockFile = candidates.find((it) => statOf(it));
-    try {
-      return lockFile ? readLockFile(lockFile) : [];
-    } catch (error) {
-      // One that nobody asked for must not stop a synth.
-      return ignoreUserError(error) ?? [];
-    }
+    // One that nobody asked for must not stop a synth.
+    return recover(
+      () => (lockFile ? readLockFile(lockFile) : []),
+      () => [],
+    );
   }
 
   /** A branch moves, so the commit is the locked one, else the one that the interpreter has. */

@@ -1,11 +1,10 @@
-import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { IConstruct } from 'constructs';
 import { hashOf } from '../artifacts/asset';
 import { PYTHON_HOME } from '../artifacts/runtime';
 import { blame } from '../core/errors';
 import { shortHash } from '../core/hash';
-import { packageRoot } from '../system/package-root';
+import { ownManifest } from '../system/package-root';
 import { withScratch } from '../system/scratch';
 import { filesUnder, type FoundFile } from '../system/walk';
 import { Builder, type BuildResult } from './builder';
@@ -34,15 +33,14 @@ function keyOf(...facts: unknown[]): string {
 function libraryIdentity(): unknown[] {
   const folders = [
     path.join(PYTHON_HOME, 'lakehouse_runtime'),
-    ...['python', 'artifacts', 'leaks', 'kedro/inspection'].map((it) =>
+    ...['python', 'artifacts', 'leaks', 'system', 'kedro/inspection'].map((it) =>
       path.join(__dirname, '..', it),
     ),
   ];
   const files = folders.flatMap((folder) => [
     ...filesUnder(folder, '.', (name) => /__pycache__|\.(map|d\.ts)$/.test(name)),
   ]);
-  const manifest = fs.readFileSync(path.join(packageRoot, 'package.json'), 'utf8');
-  return [manifest, files.map(({ name, stats }) => [name, stats.size, stats.mtimeMs])];
+  return [ownManifest(), files.map(({ name, stats }) => [name, stats.size, stats.mtimeMs])];
 }
 
 /** A Python project on disk: its sources, its interpreter, and the cache of what Python made of it. */

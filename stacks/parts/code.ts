@@ -2,6 +2,7 @@
 import * as path from 'node:path';
 import type { IFile } from '../../lib/compute';
 import { reachable } from '../../lib/core/collections';
+import { childOf } from '../../lib/core/dependencies';
 import { LakehouseError } from '../../lib/core/errors';
 import { shortHash } from '../../lib/core/hash';
 import { slug } from '../../lib/core/names';
@@ -15,7 +16,7 @@ import { notebookName } from '../../lib/notebooks/notebook-folder';
 import { idFor } from '../../lib/notebooks/uploads';
 import { isFile, isFolder, relativePath } from '../../lib/system/files';
 import type { Context } from '../context';
-import { fileIn, madeOnce, standingFor } from './files';
+import { fileIn, standingFor } from './files';
 
 /** The path of `file` within `folder`, if it is there: empty for the folder itself. */
 function within(folder: string, file: string, context: Context): string | undefined {
@@ -52,13 +53,15 @@ function notebookAlone(file: string, context: Context): Notebook {
   const { source, local, name } = mirrored(file, context);
   const id = `${slug(notebookName(name)).slice(0, 80)}-${shortHash(local)}`;
   const scope = context.scope('workload', 'TaskNotebooks');
-  return madeOnce(Notebook, scope, id, { source, path: `tasks/${notebookName(name)}` });
+  const props = { source, path: `tasks/${notebookName(name)}` };
+  return childOf(scope, id, () => new Notebook(scope, id, props));
 }
 
 function fileAlone(file: string, context: Context): WorkspaceFile {
   const { source, local, name } = mirrored(file, context);
   const scope = context.scope('workload', 'TaskFiles');
-  return madeOnce(WorkspaceFile, scope, idFor(local), { source, path: `tasks/${name}` });
+  const id = idFor(local);
+  return childOf(scope, id, () => new WorkspaceFile(scope, id, { source, path: `tasks/${name}` }));
 }
 
 /** A notebook. One that no entry covers brings those that it runs. */
@@ -109,7 +112,8 @@ function holder(file: string, fallback: string, context: Context): [WorkspaceFol
   const scope = context.scope('workload', 'TaskFolders');
   const id = idFor(local || 'project');
   const reach = withImports(source);
-  const upload = madeOnce(WorkspaceFolder, scope, id, { ...reach, path: `folders/${id}` });
+  const props = { ...reach, path: `folders/${id}` };
+  const upload = childOf(scope, id, () => new WorkspaceFolder(scope, id, props));
   return [upload, within(reach.source, file, context) ?? ''];
 }
 

@@ -1,10 +1,10 @@
-import type { Construct } from 'constructs';
 import * as path from 'node:path';
 import { globSync } from 'tinyglobby';
 import type { LibraryEntry } from '../../config/keys/files';
 import { Upload } from '../../lib/artifacts';
 import type { IFile, Library } from '../../lib/compute';
 import { sortedUnique } from '../../lib/core/collections';
+import { childOf } from '../../lib/core/dependencies';
 import { LakehouseError } from '../../lib/core/errors';
 import { quote } from '../../lib/core/suggest';
 import { idFor } from '../../lib/notebooks/uploads';
@@ -20,16 +20,6 @@ export function isRemote(file: string): boolean {
   return /^(\/|\w{2,}:\/)/.test(file);
 }
 
-/** The child `id` of `scope`. Whatever names it first makes it. */
-export function madeOnce<T extends Construct, Props>(
-  Type: new (scope: Construct, id: string, props: Props) => T,
-  scope: Construct,
-  id: string,
-  props: Props,
-): T {
-  return (scope.node.tryFindChild(id) as T | undefined) ?? new Type(scope, id, props);
-}
-
 /** `file`, whose user gets the access to `all` and waits for them. */
 export function standingFor({ path }: IFile, all: readonly IFile[]): IFile {
   return { path, prepareFor: (...user) => all.flatMap((it) => it.prepareFor(...user)) };
@@ -40,7 +30,8 @@ function uploadOf(kind: StackKind, source: string, context: Context, content?: s
   const scope = context.scope(kind, 'Files');
   const id = relativePath(context.file.directory, source).replaceAll('/', '--');
   const what = content === undefined ? { source } : { content, fileName: path.basename(source) };
-  return madeOnce(Upload, scope, id, { ...what, store: ownVolume('code', context) });
+  const store = ownVolume('code', context);
+  return childOf(scope, id, () => new Upload(scope, id, { ...what, store }));
 }
 
 /** A remote path as it is, or else the upload of a local file. */
@@ -54,7 +45,8 @@ function projectIn(kind: StackKind, given: string, context: Context): PythonPack
   if (isRemote(given) || !isFolder(folder)) return undefined;
   const scope = context.scope(kind, 'Packages');
   const id = idFor(relativePath(context.file.directory, folder) || 'project');
-  return madeOnce(PythonPackage, scope, id, { path: folder, store: ownVolume('code', context) });
+  const store = ownVolume('code', context);
+  return childOf(scope, id, () => new PythonPackage(scope, id, { path: folder, store }));
 }
 
 /** The files that a pattern such as `dist/*.whl` matches. Any other path is itself. */

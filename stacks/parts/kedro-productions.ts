@@ -1,17 +1,8 @@
 import type { EnvironmentValues } from '../../config/keys';
 import type { ProjectEntry } from '../../config/keys/kedro';
-import { ignoreUserError } from '../../lib/core/errors';
+import { recover } from '../../lib/core/errors';
 import type { Production } from '../../lib/kedro/project-props';
 import type { Context } from '../context';
-
-/** Nothing for an environment with a problem, which its own synth reports. */
-function valuesOf(name: string, { file }: Context): EnvironmentValues | undefined {
-  try {
-    return file.resolve(name).values;
-  } catch (error) {
-    return ignoreUserError(error);
-  }
-}
 
 /** A data root that is the same place in every environment that names it. */
 function fixedRoot({ dataRoot }: ProjectEntry, { volumes }: EnvironmentValues): string | undefined {
@@ -27,7 +18,11 @@ export function productionsOf(key: string | undefined, context: Context): Produc
     key === undefined ? values?.kedro : values?.kedroProjects?.[key];
   const own = entryIn(context.config);
   return context.file.environmentNames.flatMap((name) => {
-    const values = valuesOf(name, context);
+    // An environment with a problem is left to its own synth.
+    const values = recover(
+      () => context.file.resolve(name).values,
+      () => undefined,
+    );
     const entry = entryIn(values);
     if (!values || !entry || !own || entry.project !== own.project) return [];
     if (values.mode === 'development' || values.personal) return [];

@@ -8,6 +8,7 @@ import { nameIn, readToml, textIn, writeToml, type Manifest } from './manifest';
 import { isForLinux } from './requirements/listed';
 import { normalName, packageOf } from './requirements/requirement';
 import { statOf } from '../system/files';
+import { withoutComment } from './requirements/requirements-file';
 
 const BEYOND_SETUPTOOLS = /^\s*[-./]|\\$|@\s*file:|^\s*[\w+]+:\/\/|\s--hash/;
 
@@ -15,9 +16,7 @@ const BEYOND_SETUPTOOLS = /^\s*[-./]|\\$|@\s*file:|^\s*[\w+]+:\/\/|\s--hash/;
 function isPlainList(file: string): boolean {
   const bytes = fs.readFileSync(file);
   if (!isUtf8(bytes) || bytes.includes(0) || bytes[0] === 0xef) return false;
-  const lines = readText(file)
-    .split('\n')
-    .map((line) => line.replace(/(^|\s)#.*/, '').trim());
+  const lines = readText(file).split('\n').map(withoutComment);
   const isUnfit = (line: string): boolean => !line.includes(';') && !isForLinux(packageOf(line));
   return !lines.some((line) => BEYOND_SETUPTOOLS.test(line) || isUnfit(line));
 }

@@ -9,11 +9,12 @@ import { LakehouseError } from '../../lib/core/errors';
 import { quote } from '../../lib/core/suggest';
 import { idFor } from '../../lib/notebooks/uploads';
 import { PythonPackage } from '../../lib/python';
+import { pipLine } from '../../lib/python/requirements/requirements-file';
 import { isFile, isFolder, relativePath } from '../../lib/system/files';
 import type { StackKind } from '../build/stack-set';
 import type { Context } from '../context';
 import { ownVolume } from './catalog';
-import { pipLine, standAlone } from './pip-lines';
+import { standAlone } from './pip-lines';
 
 /** Whether a path is in the workspace or in cloud storage, rather than on this machine. */
 export function isRemote(file: string): boolean {

@@ -2,21 +2,13 @@
 import * as path from 'node:path';
 import { LakehouseError } from '../../lib/core/errors';
 import { quote } from '../../lib/core/suggest';
+import { pipLine, withoutComment } from '../../lib/python/requirements/requirements-file';
 import { isFile, isFolder } from '../../lib/system/files';
 import { readText } from '../../lib/system/text';
 
-const WITH_OPTION = /^(?:-([rce])|--(r)equirement|--(c)onstraint|--(e)ditable)[\s=]*(["']?)(.+)\5$/;
 // What is absolute, a URL or has a variable means the same on Databricks.
 const ELSEWHERE = /^(\/|[\w+]{2,}:)|\$/;
 const LOCAL_PACKAGE = /^(\.\.?(\/[^[;]*)?|[^\s@]+\.whl)$/;
-
-/** A line such as `-r "base.txt"`, with the short form of its option. */
-export function pipLine(line: string): { option: string; target: string } | undefined {
-  const found = WITH_OPTION.exec(line);
-  return found
-    ? { option: `-${found.slice(1, 5).join('')}`, target: found[6] as string }
-    : undefined;
-}
 
 /**
  * A requirements file that needs nothing beside it: with the lines of the files that it includes,
@@ -32,7 +24,7 @@ export function standAlone(
   const included = new Set([entry]);
   const read = (file: string): string =>
     readText(file).replace(/^.+$/gm, (line) => {
-      const code = line.replace(/(^|\s)#.*/, '').trim();
+      const code = withoutComment(line);
       const { option = '-e', target = code } = pipLine(code) ?? {};
       if (ELSEWHERE.test(target) || (option === '-e' && !LOCAL_PACKAGE.test(target))) return line;
       const other = path.resolve(path.dirname(file), target);

@@ -2,10 +2,12 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { describeProject } from '../../cli/init/kedro-project';
 import { JobCluster, KedroJob } from '../../lib';
+import { readPackageManifest } from '../../lib/python/manifest';
 import { filterRequirements, unwantedTest } from '../../lib/python/requirements/filter';
 import { pinsFor, readLockFile } from '../../lib/python/requirements/lock-file';
 import { declaredOrigins } from '../../lib/python/requirements/origins';
 import { formatRequirement, parseRequirement } from '../../lib/python/requirements/requirement';
+import { listedRequirements } from '../../lib/python/requirements/requirements-file';
 import { pythonNeeds } from '../../lib/python/requirements/series';
 import { seriesMeets } from '../../lib/python/requirements/versions';
 import { Template } from '../../lib/testing';
@@ -38,6 +40,21 @@ test('a member of a uv workspace may be a link, in a folder with brackets in its
   const link = path.join(root, 'libs (old)', 'tools');
   fs.symlinkSync(path.join(root, 'elsewhere'), link, 'junction');
   expect(declaredOrigins(root, () => {})('tools')).toEqual({ kind: 'path', path: link });
+});
+
+test('the paths in requirements.txt may be quoted, as pip allows', () => {
+  const root = tempFolder({
+    'pyproject.toml': '',
+    'requirements.txt': `-r "base list.txt"\n--constraint='limits.txt'\n-e "./my tools[cli]"`,
+    'base list.txt': 'pandas',
+    'limits.txt': 'pandas<3',
+  });
+  expect(listedRequirements(root, readPackageManifest(root), () => {})).toMatchObject({
+    requirements: [{ name: 'pandas', versions: '' }],
+    constraints: [{ name: 'pandas', versions: '<3' }],
+    locations: [{ location: './my tools', extras: ['cli'] }],
+    unread: [],
+  });
 });
 
 const DEFAULTS = { exclude: [], keep: [] };

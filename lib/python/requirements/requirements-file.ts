@@ -12,8 +12,17 @@ export interface Line {
   readonly via: string[];
 }
 
-const INCLUDE = /^(?:-r|--requirement)[\s=]*(.+)/;
-const CONSTRAIN = /^(?:-c|--constraint)[\s=]*(.+)/;
+const WITH_OPTION = /^(?:-([rce])|--(r)equirement|--(c)onstraint|--(e)ditable)[\s=]*(["']?)(.+)\5$/;
+
+/** A line such as `-r "base.txt"`, with the short form of its option. */
+export function pipLine(line: string): { option: string; target: string } | undefined {
+  const found = WITH_OPTION.exec(line);
+  return found
+    ? { option: `-${found.slice(1, 5).join('')}`, target: found[6] as string }
+    : undefined;
+}
+
+export const withoutComment = (line: string): string => line.replace(/(^|\s)#.*/, '').trim();
 
 /** A company's own index is often named like the public one, but has a longer host name. */
 export function isPublicIndex(url: string): boolean {
@@ -74,15 +83,11 @@ export function listedRequirements(
     watch(file);
     if (!isFile(file)) continue;
     for (const { text: line, via } of linesOf(file)) {
-      const text = line.replace(/^(-e|--editable)[\s=]*/, '');
-      const included = INCLUDE.exec(text)?.[1];
-      const constraining = CONSTRAIN.exec(text)?.[1];
-      if (included) files.add(path.resolve(path.dirname(file), included));
-      else if (constraining) {
-        listed.constraints.push(
-          ...constraintsIn(path.resolve(path.dirname(file), constraining), watch),
-        );
-      } else if (text.startsWith('-')) {
+      const { option, target: text = line } = pipLine(line) ?? {};
+      const beside = path.resolve(path.dirname(file), text);
+      if (option === '-r') files.add(beside);
+      else if (option === '-c') listed.constraints.push(...constraintsIn(beside, watch));
+      else if (text.startsWith('-')) {
         listed.otherIndex ||= /^(-i|--(extra-)?index-url)/.test(text) && !isPublicIndex(text);
       } else if (LOCATION.test(text)) {
         const [, location = text, extras = ''] = /^(.*?)\[([^\]]*)\]$/.exec(text) ?? [];

@@ -89,13 +89,10 @@ export function addOverrides(context: Context): void {
 }
 
 export function acknowledgeWarnings(context: Context): void {
-  const lists = [...context.entryKeys.values()].map(
-    ([path, keys]) => [constructsWithin(path, context), keys.acknowledge] as const,
-  );
-  for (const [scopes, texts = []] of [
-    [context.stacks.all, context.config.acknowledge] as const,
-    ...lists,
-  ]) {
+  const silence = (scopes: IConstruct[], texts: readonly string[] = []): void => {
     for (const scope of scopes) for (const text of texts) acknowledgeWarning(scope, text);
-  }
+  };
+  silence(context.stacks.all, context.config.acknowledge);
+  for (const [path, { acknowledge }] of context.entryKeys.values())
+    silence(constructsWithin(path, context), acknowledge);
 }

@@ -2,7 +2,7 @@ import { Lazy, type IResolvable, type IResolveContext, type TerraformResource } 
 import type { JsonValue } from '../config/fields';
 import { entryKeysOf } from '../config/fields/entry';
 import { showPath } from '../config/report';
-import { isPlainObject, mapValues } from '../lib/core/collections';
+import { isPlainObject, mapLeaves } from '../lib/core/collections';
 import { LakehouseError } from '../lib/core/errors';
 import { slug } from '../lib/core/names';
 import { checkNoSecretsIn } from '../lib/core/no-secret';
@@ -118,8 +118,7 @@ function checked(
 
 /** `null` in the file is `undefined` in a transform: it removes the setting. */
 function asPatch(value: JsonValue): unknown {
-  if (Array.isArray(value)) return value.map(asPatch);
-  return isPlainObject(value) ? mapValues(value as Overrides, asPatch) : (value ?? undefined);
+  return mapLeaves(value, (leaf) => leaf ?? undefined);
 }
 
 /** Merges the `overrides` at the current key into a resource, once all else is rendered. */

@@ -249,15 +249,12 @@ export class References {
     if (Array.isArray(value))
       return value.map((it, index) => this.fill(it, runAs, [...keys, index])) as T;
     if (!isPlainObject(value)) return value;
-    const copy = mapValues(value, (it, key) => this.fill(it, runAs, [...keys, key]));
+    const fillEach = (map: unknown): Record<string, unknown> =>
+      mapValues(map as Record<string, unknown>, (it, key) => this.fill(it, runAs, [...keys, key]));
+    const copy = fillEach(value);
     if (!(ASIDE in value)) return copy as T;
-    const aside = mapValues(value[ASIDE] as Record<string, unknown>, (it, key) =>
-      this.fill(it, runAs, [...keys, key]),
-    );
-    context.entryKeys.set(showPath([...context.path, ...keys]), [
-      [...context.path, ...keys],
-      aside,
-    ]);
+    const [aside, path] = [fillEach(value[ASIDE]), [...context.path, ...keys]];
+    context.entryKeys.set(showPath(path), [path, aside]);
     return { ...copy, [ASIDE]: aside } as T;
   }
 }

@@ -39,12 +39,10 @@ export function object<S extends Shape>(
   });
   const apart = Object.keys(shape).filter((key) => 'aside' in (shape[key] ?? {}));
   const separate = (given: Record<string, unknown>): object => {
-    const [own, others] = [false, true].map((wanted) =>
-      Object.entries(given).filter(([key]) => apart.includes(key) === wanted),
+    const { own = [], others } = Object.groupBy(Object.entries(given), ([key]) =>
+      apart.includes(key) ? 'others' : 'own',
     );
-    return others?.length
-      ? { ...Object.fromEntries(own ?? []), [ASIDE]: Object.fromEntries(others) }
-      : given;
+    return others ? { ...Object.fromEntries(own), [ASIDE]: Object.fromEntries(others) } : given;
   };
   return (apart.length > 0 ? convert(whole, separate) : whole) as unknown as Field<
     ValuesOf<S>,
@@ -101,11 +99,8 @@ export function refuseKeys(entry: object, others: readonly string[], reason: str
 
 /** Refuses every key of `entry` but the `allowed` ones. */
 export function onlyKeys(entry: object, allowed: readonly string[], reason: string): void {
-  refuseKeys(
-    entry,
-    Object.keys(entry).filter((key) => !allowed.includes(key)),
-    reason,
-  );
+  const others = Object.keys(entry).filter((key) => !allowed.includes(key));
+  refuseKeys(entry, others, reason);
 }
 
 /** A map with a key for each of `descriptions`, all of one kind. */

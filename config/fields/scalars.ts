@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { isPlainObject, mapValues } from '../../lib/core/collections';
+import { mapLeaves } from '../../lib/core/collections';
 import { Duration } from '../../lib/core/duration';
 import { LakehouseError } from '../../lib/core/errors';
 import { RemovalPolicy } from '../../lib/core/removal-policy';
@@ -96,8 +96,6 @@ export function removalPolicy(description: string): Field<RemovalPolicy, 'retain
 }
 
 function typed(given: unknown): unknown {
-  if (Array.isArray(given)) return given.map(typed);
-  if (isPlainObject(given)) return mapValues(given, typed);
   if (!(given instanceof Spelled)) return given;
   // As a number, an id would lose its leading zeros or its last digits.
   return /^[+-]?(0\d+|\d{16,})$/.test(given.text) ? given.text : given.value;
@@ -105,5 +103,5 @@ function typed(given: unknown): unknown {
 
 /** Any data, with the types that YAML gives it. */
 export function anyValue(description: string): Field<JsonValue> {
-  return field(description, () => z.unknown(), { tidy: typed });
+  return field(description, () => z.unknown(), { tidy: (given) => mapLeaves(given, typed) });
 }

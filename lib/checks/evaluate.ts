@@ -62,21 +62,12 @@ function unusedWaivers(stacks: readonly OutputStack[], used: ReadonlySet<string>
 }
 
 function findingsOf(resource: OutputResource, production: boolean, today: string): Finding[] {
-  const [path, address] = [pathOf(resource), resource.address];
+  const place = { stack: resource.stack.name, path: pathOf(resource), address: resource.address };
   return RULES.filter((rule) => production || !rule.productionOnly).flatMap((rule) => {
     // Many tasks with one fault are one finding.
     const problems = new Map(rule.check(resource, today).map((it) => [it.message, it]));
-    const { id, level, fix } = rule;
-    const stack = resource.stack.name;
-    return [...problems.values()].map((it) => ({
-      rule: id,
-      level,
-      ...it,
-      stack,
-      path,
-      address,
-      fix,
-    }));
+    const about = { rule: rule.id, level: rule.level };
+    return [...problems.values()].map((it) => ({ ...about, ...it, ...place, fix: rule.fix }));
   });
 }
 

@@ -25,6 +25,12 @@ export function mapValues<T, U>(
   return Object.fromEntries(Object.entries(record).map(([key, it]) => [key, convert(it, key)]));
 }
 
+/** A copy of plain data, with everything but its lists and maps passed through `convert`. */
+export function mapLeaves(value: unknown, convert: (leaf: unknown) => unknown): unknown {
+  if (Array.isArray(value)) return value.map((it) => mapLeaves(it, convert));
+  return isPlainObject(value) ? mapValues(value, (it) => mapLeaves(it, convert)) : convert(value);
+}
+
 /** `undefined` for an empty list or map, so that nothing is emitted for it. */
 export function unlessEmpty<T extends object>(value: T | undefined): T | undefined {
   return value !== undefined && Object.keys(value).length > 0 ? value : undefined;

@@ -1,11 +1,13 @@
 import type { TerraformStack } from 'cdktf';
 import { notesOf } from '../../lib/core/stack-notes';
 import type { Context } from '../context';
+import { STACK_KINDS } from '../../lib/core/stack-kinds';
 
 /** The full path of `given` in a stack; none if it starts with another stack, as in a report. */
 function pathIn(stack: string, given: string): string[] {
   const parts = given.split('/').filter(Boolean);
-  if (!/-(workspace|platform|workload)$/.test(parts[0] ?? '')) return [[stack, ...parts].join('/')];
+  if (!STACK_KINDS.some((kind) => parts[0]?.endsWith(`-${kind}`)))
+    return [[stack, ...parts].join('/')];
   return parts[0] === stack.split('/').at(-1) ? [[stack, ...parts.slice(1)].join('/')] : [];
 }
 

@@ -18,7 +18,7 @@ const MOST_LIVE_LINES = 8;
 const HEARTBEAT_MS = 60_000;
 
 /** In place of Terraform's own, whose advice does not work on every backend. */
-const UNSAVED = { severity: 'error', summary: 'The state was written to errored.tfstate instead' };
+const UNSAVED = { summary: 'The state was written to errored.tfstate instead' };
 
 const VERBS: Readonly<Record<string, readonly [doing: string, done: string]>> = {
   create: ['creating', 'created'],

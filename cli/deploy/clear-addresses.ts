@@ -5,15 +5,15 @@ import { objectAt } from '../../lib/output/json';
 import { getJob } from '../databricks/jobs';
 import { ADDRESSES, stuckEvents, type StuckEvent } from '../plan/removed-addresses';
 import type { PlannedStack } from '../plan/stack';
-import { child, entriesOf } from '../terraform/format';
+import { changesIn, child, valuesOf } from '../terraform/format';
 import type { Operation } from './operation';
 
 /** The body of a `jobs/update` that takes the events off a job with these settings. */
 export function updateWithout(settings: object, events: readonly StuckEvent[]): object {
   const copy = structuredClone(settings);
-  const tasks = entriesOf(child(copy, 'tasks'))
-    .map(([, task]) => task)
-    .filter((it) => events.some(({ task }) => task === child(it, 'task_key')));
+  const tasks = valuesOf(child(copy, 'tasks')).filter((it) =>
+    events.some(({ task }) => task === child(it, 'task_key')),
+  );
   for (const { task, inLoop, event } of events) {
     const holder = task === undefined ? copy : tasks.find((it) => child(it, 'task_key') === task);
     const inner = inLoop ? objectAt(holder, 'for_each_task', 'task') : holder;
@@ -33,7 +33,7 @@ export async function clearRemovedAddresses(
   { workspaces }: Operation,
   stack: PlannedStack,
 ): Promise<boolean> {
-  const jobs = (stack.plan?.resource_changes ?? []).filter((it) => stuckEvents(it).length > 0);
+  const jobs = changesIn(stack.plan).filter((it) => stuckEvents(it).length > 0);
   for (const job of jobs) {
     try {
       const client = await workspaces.of(stack, job.address);

@@ -3,7 +3,7 @@
 // applied, with all that it takes to read it. It stays in the state, for this deploy or a later one.
 import { uploadAt } from '../plan/describe/uploads';
 import type { PlannedStack } from '../plan/stack';
-import { child, type Json, type PlannedResource } from '../terraform/format';
+import { changesIn, child, type Json, type PlannedResource } from '../terraform/format';
 
 const FILE_TYPES = ['databricks_file', 'databricks_workspace_file'];
 
@@ -15,7 +15,7 @@ export interface LeftStores {
 }
 
 const changesOf = ({ plan }: PlannedStack): PlannedResource[] =>
-  (plan?.resource_changes ?? []).filter(({ mode }) => mode === 'managed');
+  changesIn(plan).filter(({ mode }) => mode === 'managed');
 
 const isDeleted = ({ change, deposed }: PlannedResource): boolean =>
   change.actions.join() === 'delete' && !deposed;
@@ -38,7 +38,7 @@ export function leftStores(stacks: readonly PlannedStack[]): LeftStores {
       if (store !== undefined && !inUse.has(store)) stores.add(store);
     }
     for (const { change } of jobs) {
-      const runAs = child(child(change.before, 'run_as'), 0);
+      const runAs = child(change.before, 'run_as', 0);
       readers.add(child(runAs, 'service_principal_name') || child(runAs, 'user_name'));
     }
   }

@@ -1,5 +1,5 @@
 // A new role can take longer to come into force than the pause that follows it in the stack.
-import { child } from '../terraform/format';
+import { changesIn, child } from '../terraform/format';
 import { mentions, type Diagnostic } from '../terraform/messages';
 import type { PlannedStack } from '../plan/stack';
 
@@ -18,7 +18,7 @@ export class RoleNotInForce extends Error {}
 
 /** The seconds for which a plan pauses after a role. Nothing if it makes or changes none. */
 export function pauseAfterRoles({ plan }: PlannedStack): number | undefined {
-  const seconds = (plan?.resource_changes ?? [])
+  const seconds = changesIn(plan)
     .filter(({ address, change }) => PAUSE.test(address) && change.actions.includes('create'))
     .map(({ change }) => Number.parseFloat(String(child(change.after, 'create_duration'))) || 0);
   return seconds.length > 0 ? Math.max(...seconds) : undefined;

@@ -13,7 +13,7 @@ import { mapConcurrently } from '../plan/concurrently';
 import { uploadAt } from '../plan/describe/uploads';
 import { count } from '../plan/markdown';
 import type { PlannedStack } from '../plan/stack';
-import { addressInState, child } from '../terraform/format';
+import { addressInState, changesIn, child } from '../terraform/format';
 import type { State } from '../terraform/state';
 import { storeOf } from './left-stores';
 import type { Operation } from './operation';
@@ -91,7 +91,7 @@ export async function setAsideOldUploads(
   stack: PlannedStack,
 ): Promise<boolean> {
   const { terraform, workspaces, display } = operation;
-  const changes = (stack.plan?.resource_changes ?? []).filter(({ deposed }) => !deposed);
+  const changes = changesIn(stack.plan).filter(({ deposed }) => !deposed);
   const inUse = new Set(changes.map(({ type, change }) => storeOf(type, change.after)));
   const old = changes.flatMap((planned) => {
     const { actions, before } = planned.change;

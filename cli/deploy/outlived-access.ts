@@ -3,8 +3,10 @@
 import type { PlannedStack } from '../plan/stack';
 import {
   addressInState,
+  changesIn,
   child,
   entriesOf,
+  valuesOf,
   type Json,
   type PlannedResource,
 } from '../terraform/format';
@@ -36,7 +38,7 @@ const OBJECTS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
 function givesManagement(values: Json | undefined): boolean {
   const levels = [
     child(values, 'permission'),
-    ...entriesOf(child(values, 'privileges')).map(([, privilege]) => privilege),
+    ...valuesOf(child(values, 'privileges')),
     ...entriesOf(child(values, 'access_control')).map(([, it]) => child(it, 'permission_level')),
   ];
   return levels.some((level) => /^(MANAGE|CAN_MANAGE|IS_OWNER)$/.test(String(level)));
@@ -72,7 +74,7 @@ export async function forgetOutlivedAccess(
   stack: PlannedStack,
   held: readonly PlannedResource[] = [],
 ): Promise<boolean> {
-  const changes = (stack.plan?.resource_changes ?? []).filter((it) => !held.includes(it));
+  const changes = changesIn(stack.plan).filter((it) => !held.includes(it));
   const addresses = outlivedAccess(changes);
   if (addresses.length > 0) await terraform.forget(stack, addresses);
   return addresses.length > 0;

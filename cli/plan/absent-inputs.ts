@@ -3,7 +3,14 @@
 import { isWithin } from '../../lib/core/names';
 import { isInGit } from '../../lib/kedro/data/input-address';
 import type { OutputStack } from '../../lib/output/stack';
-import { child, type Plan, type PlannedResource } from '../terraform/format';
+import {
+  changesIn,
+  child,
+  does,
+  isDeleted,
+  type Plan,
+  type PlannedResource,
+} from '../terraform/format';
 
 const ABSENT = 'forget_because_input_is_absent';
 
@@ -31,20 +38,20 @@ export function inputHolding(
  */
 export function withAbsentInputsKept(stack: OutputStack, plan: Plan | undefined): Plan | undefined {
   if (!plan?.resource_changes || !stack.notes.inputs) return plan;
-  const doing = (action: string, side: 'before' | 'after'): [PlannedResource, string][] =>
-    (plan.resource_changes ?? []).flatMap((it) => {
-      const target = it.change.actions.join() === action && targetOf(it.type, it.change[side]);
-      return target && !it.deposed ? [[it, target]] : [];
-    });
-  const before = new Set(plan.resource_changes.map((it) => targetOf(it.type, it.change.before)));
-  const created = doing('create', 'after').map(([, target]) => target);
-  const kept = doing('delete', 'before').flatMap(([planned, target]) => {
+  const changes = plan.resource_changes;
+  const before = new Set(changes.map((it) => targetOf(it.type, it.change.before)));
+  const created = changes
+    .filter((it) => does(it, 'create'))
+    .flatMap((it) => targetOf(it.type, it.change.after) || []);
+  const isKept = (planned: PlannedResource): boolean => {
+    const target = targetOf(planned.type, planned.change.before);
+    if (!target || !isDeleted(planned)) return false;
     const input = inputHolding(stack, planned, planned.change.before);
     const rewritten = created.some((it) => !before.has(it) && isWithin(it, input ?? ''));
-    return created.includes(target) || (input !== undefined && !rewritten) ? planned : [];
-  });
-  const resource_changes = plan.resource_changes.map((it) =>
-    kept.includes(it)
+    return created.includes(target) || (input !== undefined && !rewritten);
+  };
+  const resource_changes = changes.map((it) =>
+    isKept(it)
       ? { ...it, action_reason: ABSENT, change: { ...it.change, actions: ['forget'] } }
       : it,
   );
@@ -53,5 +60,5 @@ export function withAbsentInputsKept(stack: OutputStack, plan: Plan | undefined)
 
 /** What must leave the state before the plan is made again. */
 export function absentInputs(plan: Plan | undefined): PlannedResource[] {
-  return (plan?.resource_changes ?? []).filter(({ action_reason }) => action_reason === ABSENT);
+  return changesIn(plan).filter(({ action_reason }) => action_reason === ABSENT);
 }

@@ -15,6 +15,7 @@ export const OPEN = '?';
 
 const DIGITS = 16;
 const SECTIONS = ['resource', 'data', 'module', 'locals', 'output', 'moved', 'import', 'removed'];
+const TARGET = ['host', 'account_id', 'subscription_id', 'region'];
 
 /** A digest for each top-level attribute that changes. */
 export function changeFingerprint({ differences }: Change): Record<string, string> {
@@ -23,11 +24,7 @@ export function changeFingerprint({ differences }: Change): Record<string, strin
   const byAttribute = Map.groupBy(kept, ({ path }) => namesIn(path)[0] ?? '');
   return Object.fromEntries(
     [...byAttribute].map(([name, own]) => {
-      const lines = own.map(({ path, before, after }) => [
-        pathText(path),
-        show(before),
-        show(after),
-      ]);
+      const lines = own.map((it) => [pathText(it.path), show(it.before), show(it.after)]);
       const open = own.some(({ after }) => isUnknown(after));
       return [name, shortHash(JSON.stringify(lines), DIGITS) + (open ? OPEN : '')];
     }),
@@ -42,19 +39,15 @@ function canonical(_key: string, value: unknown): unknown {
 
 /** What a stack declares, and where it deploys. Who signs in, and how, is left out. */
 export function programFingerprint({ json, plan, notes }: PlannedStack): string {
-  const declared = JSON.stringify(
-    SECTIONS.map((it) => json[it]),
-    canonical,
-  );
+  const sections = SECTIONS.map((it) => json[it]);
+  const declared = JSON.stringify(sections, canonical);
   const variables = Object.entries(objectAt(json, 'variable'))
     .filter(([name, it]) => !objectAt(it).sensitive && name !== STATE_SERVER_VARIABLE)
     .filter(([name]) => declared.includes(`var.${name}`))
     .map(([name]) => [name, plan?.variables?.[name]?.value]);
   const targets = Object.values(objectAt(json, 'provider'))
     .flat()
-    .map((it) =>
-      ['host', 'account_id', 'subscription_id', 'region'].map((key) => objectAt(it)[key]),
-    );
+    .map((it) => TARGET.map((key) => objectAt(it)[key]));
   const others = JSON.stringify([variables, targets, notes.stateUsers], canonical);
   return shortHash(declared + others, 2 * DIGITS);
 }

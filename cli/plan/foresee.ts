@@ -3,7 +3,7 @@
 import type { Block } from '../../lib/output/json';
 import { upstreamOf } from '../../lib/output/stack';
 import { entriesOf, type PlannedValues } from '../terraform/format';
-import type { PlannedStack } from './stack';
+import { failedLookup, type PlannedStack } from './stack';
 import { expressionOf, UNKNOWN, withSubstitutes, type Substitutes } from './substitutes';
 import { judge, readsStateOf, REMOTE_STATE, staleInputs, unplanned } from './waiting';
 
@@ -14,32 +14,20 @@ function futureValue(change: PlannedValues | undefined): string {
   return expressionOf(change.after);
 }
 
-function futureOutputs(stack: PlannedStack, all: readonly PlannedStack[]): [string, string][] {
+function futureOutputs(stack: PlannedStack, all: readonly PlannedStack[]): Substitutes {
+  const substitutes: Substitutes = new Map();
   const sources = stack.resources.filter(({ type }) => type === REMOTE_STATE);
-  return upstreamOf(stack, all).flatMap((upstream) =>
-    sources
-      .filter((source) => readsStateOf(source, upstream))
-      .flatMap(({ address }): [string, string][] => {
-        const changes = upstream.plan?.output_changes ?? {};
-        const outputs = entriesOf(upstream.json.output)
-          .filter(([name]) => changes[name]?.actions[0] !== 'no-op')
-          .map(([name]): [string, string] => [
-            `${address}.outputs.${name}`,
-            futureValue(changes[name]),
-          ]);
-        return upstream.stateless ? [...outputs, [address, UNKNOWN]] : outputs;
-      }),
-  );
-}
-
-/** The look-ups that fail for now. */
-function awaitedLookups({ errors, resourceAt }: PlannedStack): [string, string][] {
-  return errors.flatMap((error): [string, string][] => {
-    const source = resourceAt(error.address ?? error.snippet?.context ?? '');
-    return source?.mode === 'data' && source.type !== REMOTE_STATE
-      ? [[source.address, UNKNOWN]]
-      : [];
-  });
+  for (const upstream of upstreamOf(stack, all)) {
+    for (const { address } of sources.filter((it) => readsStateOf(it, upstream))) {
+      for (const [name] of entriesOf(upstream.json.output)) {
+        const change = upstream.plan?.output_changes?.[name];
+        if (change?.actions[0] !== 'no-op')
+          substitutes.set(`${address}.outputs.${name}`, futureValue(change));
+      }
+      if (upstream.stateless) substitutes.set(address, UNKNOWN);
+    }
+  }
+  return substitutes;
 }
 
 /** The stack with the plan that it will have once earlier ones are applied, where that can be told. */
@@ -50,23 +38,22 @@ export async function foresee(
 ): Promise<PlannedStack> {
   if (judge(stack, all).errors.length > 0) return stack;
   if (unplanned(stack).undecided === 0 && staleInputs(stack, all).length === 0) return stack;
-  const substitutes: Substitutes = new Map([
-    ...futureOutputs(stack, all),
-    ...awaitedLookups(stack),
-  ]);
+  const substitutes = futureOutputs(stack, all);
+  let { errors } = stack;
   for (let round = 0; round < MOST_ROUNDS; round++) {
+    // The look-ups that fail for now.
+    for (const lookup of errors.flatMap((it) => failedLookup(stack, it) ?? []))
+      if (lookup.type !== REMOTE_STATE) substitutes.set(lookup.address, UNKNOWN);
     const json = withSubstitutes(stack.json, substitutes);
     if (!json) break;
-    const { plan, errors, unrefreshed, unknownLookups } = await planAs(json);
+    const { plan, unrefreshed, unknownLookups, ...copy } = await planAs(json);
+    errors = copy.errors;
     if (errors.length === 0)
       return { ...stack, plan, unrefreshed, unknownLookups, foreseen: true, foreseenWith: json };
     // A guard on data is no fault of the copy, and must stop the earlier stacks too.
     const guards = errors.filter(({ detail = '' }) => detail.includes('prevent_destroy'));
     if (guards.length > 0) return { ...stack, plan, errors: [...stack.errors, ...guards] };
-    const further = { ...stack, errors };
-    if (judge(further, all).errors.length > 0) break;
-    for (const [address, expression] of awaitedLookups(further))
-      substitutes.set(address, expression);
+    if (judge({ ...stack, errors }, all).errors.length > 0) break;
   }
   return stack;
 }

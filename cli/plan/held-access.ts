@@ -2,7 +2,8 @@
 import { LakehouseError } from '../../lib/core/errors';
 import { encodePath, type DatabricksClient } from '../databricks/client';
 import { DatabricksError, unlessMissing } from '../databricks/errors';
-import { child, entriesOf, type Json, type PlannedResource } from '../terraform/format';
+import { child, type Json, type PlannedResource } from '../terraform/format';
+import { entriesFor, heldIn, type Entry } from '../terraform/workspace-state/folder';
 import { mapConcurrently } from './concurrently';
 import { SECURABLES } from './describe/access';
 import { GrantSight } from './grant-sight';
@@ -36,16 +37,15 @@ const PERMISSION_ROUTES: Readonly<Record<string, string>> = {
   sql_endpoint_id: 'warehouses',
 };
 
-function firstText(values: Json | undefined, keys: readonly string[]): [string, string] | [] {
-  const key = keys.find((it) => typeof child(values, it) === 'string' && child(values, it) !== '');
-  return key === undefined ? [] : [key, String(child(values, key))];
+function textIn(values: Json | undefined, key: string): string | undefined {
+  const value = child(values, key);
+  return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
 function grants(after: Json | undefined, single: boolean): Reading | undefined {
-  const [key, object] = firstText(after, SECURABLES);
-  const [, principal] = firstText(after, ['principal']);
-  if (key === undefined || object === undefined || (single && principal === undefined))
-    return undefined;
+  const key = SECURABLES.find((it) => textIn(after, it)) ?? '';
+  const [object, principal] = [textIn(after, key), textIn(after, 'principal')];
+  if (!object || (single && !principal)) return undefined;
   const kind = { model: 'function', foreign_connection: 'connection' }[key] ?? key;
   const route = `2.1/unity-catalog/permissions/${kind}/${encodePath(object)}`;
   return {
@@ -67,41 +67,29 @@ function grants(after: Json | undefined, single: boolean): Reading | undefined {
 }
 
 function permissions(after: Json | undefined): Reading | undefined {
-  const [key, object] = firstText(after, Object.keys(PERMISSION_ROUTES));
-  if (key === undefined || object === undefined) return undefined;
+  const key = Object.keys(PERMISSION_ROUTES).find((it) => textIn(after, it)) ?? '';
+  const object = textIn(after, key);
+  if (!object) return undefined;
   return {
     object,
     async read(client) {
       const { object_id: id } = key.endsWith('_path')
         ? await client.get<{ object_id: number }>('2.0/workspace/get-status', { path: object })
         : { object_id: object };
-      const list = await client.get<Json>(`2.0/permissions/${PERMISSION_ROUTES[key]}/${id}`);
+      const route = `2.0/permissions/${PERMISSION_ROUTES[key]}/${id}`;
+      const list = await client.get<{ access_control_list?: Entry[] }>(route);
       // The provider leaves inherited rights, the admins' and the owner's as they are.
-      const entries = entriesOf(child(list, 'access_control_list')).flatMap(([, entry]) => {
-        const [kind = '', name = ''] = firstText(entry, [
-          'user_name',
-          'group_name',
-          'service_principal_name',
-        ]);
-        return entriesOf(child(entry, 'all_permissions'))
-          .filter(([, it]) => !child(it, 'inherited') && name !== 'admins')
-          .map(([, it]) => ({
-            [kind]: name,
-            permission_level: child(it, 'permission_level') ?? null,
-          }))
-          .filter(({ permission_level }) => permission_level !== 'IS_OWNER');
-      });
-      return { access_control: entries };
+      const own = heldIn(list.access_control_list ?? [], false);
+      const replaced = own.filter(({ name, level }) => name !== 'admins' && level !== 'IS_OWNER');
+      return { access_control: entriesFor(replaced) };
     },
   };
 }
 
 function secretAcl(after: Json | undefined): Reading | undefined {
-  const [[, scope], [, principal]] = [firstText(after, ['scope']), firstText(after, ['principal'])];
-  if (scope === undefined || principal === undefined) return undefined;
-  const read: Reading['read'] = (client) =>
-    client.get('2.0/secrets/acls/get', { scope, principal });
-  return { object: scope, read };
+  const [scope, principal] = [textIn(after, 'scope'), textIn(after, 'principal')];
+  if (!scope || !principal) return undefined;
+  return { object: scope, read: (it) => it.get('2.0/secrets/acls/get', { scope, principal }) };
 }
 
 /** Nothing where the object or the principal is not known yet, and so is new. */
@@ -115,11 +103,10 @@ function readingOf({ type, change: { actions, after } }: PlannedResource): Readi
 
 /** The full names and paths of what these stacks are about to make. */
 function newObjects(stacks: readonly PlannedStack[]): Set<string> {
-  const made = stacks
-    .flatMap(pendingChanges)
-    .filter(({ change }) => change.actions.includes('create'));
   return new Set(
-    made
+    stacks
+      .flatMap(pendingChanges)
+      .filter(({ change }) => change.actions.includes('create'))
       .filter(({ type }) => /^databricks_(?!job|cluster|group)/.test(type))
       .flatMap(({ change: { after } }) => [
         ['catalog_name', 'schema_name', 'name'].flatMap((key) => child(after, key) ?? []).join('.'),

@@ -2,9 +2,17 @@
 // would not show that it is changed or revoked.
 import { isDeepStrictEqual } from 'node:util';
 import { sortedUnique } from '../../lib/core/collections';
-import { LakehouseError } from '../../lib/core/errors';
+import { ignoreUserError } from '../../lib/core/errors';
 import { grantedOn } from '../doctor/checks/catalog-needs';
-import { child, entriesOf, type Json, type Plan, type PlannedResource } from '../terraform/format';
+import {
+  changesIn,
+  child,
+  does,
+  valuesOf,
+  type Json,
+  type Plan,
+  type PlannedResource,
+} from '../terraform/format';
 import type { PlanOptions, Terraform } from '../terraform/runner';
 import { mapConcurrently } from './concurrently';
 import { GrantSight } from './grant-sight';
@@ -15,32 +23,13 @@ import type { Workspaces } from './workspace';
 const termsOf = (values: Json | undefined): unknown => [
   grantedOn(values),
   child(values, 'principal'),
-  entriesOf(child(values, 'privileges'))
-    .map(([, it]) => String(it))
-    .sort(),
+  valuesOf(child(values, 'privileges')).map(String).sort(),
 ];
-
-const isLostGrant = ({ type, change }: PlannedResource): boolean =>
-  type === 'databricks_grant' && change.actions.join() === 'delete';
 
 /** Whether the plan makes a lost grant again just as it was. */
 function isMadeAgain({ address, change }: PlannedResource, plan: Plan): boolean {
   const again = plan.resource_changes?.find((it) => it.address === address)?.change;
   return again !== undefined && isDeepStrictEqual(termsOf(again.after), termsOf(change.before));
-}
-
-async function isHidden(
-  stack: PlannedStack,
-  { address, change }: PlannedResource,
-  workspaces: Workspaces,
-  sight: GrantSight,
-): Promise<boolean> {
-  try {
-    return await sight.hidesOthers(await workspaces.of(stack, address), change.before);
-  } catch (error) {
-    if (LakehouseError.isLakehouseError(error)) return false;
-    throw error;
-  }
 }
 
 /** What a plan does to each resource, but for those at `except`. */
@@ -67,8 +56,7 @@ async function forPreview(
   const folder = foreseenWith ? terraform.variant(stack, foreseenWith) : stack;
   const fromState = await planStack(terraform, folder, { refresh: false });
   // The plan of a stack that waits for another is unfinished, and may not reach each of them.
-  const grants =
-    fromState.plan?.resource_changes?.filter((it) => hidden.includes(it.address)) ?? [];
+  const grants = changesIn(fromState.plan).filter((it) => hidden.includes(it.address));
   const found = grants.map(({ address }) => address);
   return {
     ...stack,
@@ -107,7 +95,7 @@ async function forDeploy(
   }
   const detail = `Something of ${stack.name} was changed in the workspace. Putting that right also writes ${hidden.join(', ')}, which takes MANAGE on its object. Ask for that, or have someone who has it deploy.`;
   const summary = 'You may not read a grant that this plan would make again';
-  return { ...stack, errors: [{ severity: 'error', summary, detail }] };
+  return { ...stack, errors: [{ summary, detail }] };
 }
 
 /** Takes hidden grants to be as the state has them. */
@@ -119,14 +107,18 @@ export function keepingHiddenGrants(
 ): Promise<PlannedStack[]> {
   const { readOnly } = terraform;
   const sight = new GrantSight();
+  const isHidden = async (stack: PlannedStack, lost: PlannedResource): Promise<boolean> =>
+    sight.hidesOthers(await workspaces.of(stack, lost.address), lost.change.before);
   return mapConcurrently(stacks, 1, async (stack) => {
     const { plan, errors, foreseen } = stack;
     // A deploy plans such a stack again when its turn comes.
     if (!plan || (!readOnly && (foreseen || errors.length > 0))) return stack;
-    const lost = (plan.resource_drift ?? []).filter(
-      (it) => isLostGrant(it) && (readOnly || isMadeAgain(it, plan)),
+    const lost = (plan.resource_drift ?? [])
+      .filter((it) => it.type === 'databricks_grant' && does(it, 'delete'))
+      .filter((it) => readOnly || isMadeAgain(it, plan));
+    const verdicts = await mapConcurrently(lost, 4, (it) =>
+      isHidden(stack, it).catch(ignoreUserError),
     );
-    const verdicts = await mapConcurrently(lost, 4, (it) => isHidden(stack, it, workspaces, sight));
     const hidden = lost.filter((_, index) => verdicts[index]).map(({ address }) => address);
     if (hidden.length === 0) return stack;
     return readOnly

@@ -1,6 +1,6 @@
 import { withAbsentInputsKept } from './absent-inputs';
 import { mapConcurrently } from './concurrently';
-import { objectAt } from '../../lib/output/json';
+import { objectAt, type Block } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { priorResources } from '../terraform/format';
 import { NO_BLOB_YET } from '../terraform/init';
@@ -39,7 +39,6 @@ interface Draft {
   readonly stack: PlannedStack;
   /** Where Terraform ran. */
   readonly folder: OutputStack;
-  readonly destroy?: boolean;
 }
 
 async function draft(
@@ -58,76 +57,56 @@ async function draft(
       : stack;
   const saved = await terraform.plan(folder, options);
   const skippedRefresh = options.refresh === false;
-  return {
-    folder,
-    destroy: options.destroy,
-    stack: { ...stack, saved, errors: saved.errors, skippedRefresh, leftBehind },
-  };
+  return { folder, stack: { ...stack, saved, errors: saved.errors, skippedRefresh, leftBehind } };
+}
+
+/** The stack with what Terraform says of another configuration in its place. */
+async function plannedAs(
+  terraform: Terraform,
+  { stack, folder }: Draft,
+  json: Block,
+): Promise<PlannedStack> {
+  const copy = terraform.variant(folder, json);
+  const other = await planStack(terraform, copy, { refresh: !stack.skippedRefresh });
+  const { plan, errors, unrefreshed, stateless, unknownLookups } = other;
+  return { ...stack, plan, errors, unrefreshed, stateless, unknownLookups };
 }
 
 /** Plans again without the look-ups that the caller may not make. Nothing if there are none. */
 async function withoutDeniedLookups(
   terraform: Terraform,
-  planned: PlannedStack,
-  folder: OutputStack,
+  { stack, folder }: Draft,
 ): Promise<PlannedStack | undefined> {
-  const lookups = terraform.readOnly ? deniedLookups(planned) : [];
+  const lookups = terraform.readOnly ? deniedLookups(stack) : [];
   if (lookups.length === 0) return undefined;
   const state = priorResources({ prior_state: await terraform.showState(folder) });
   const answers = lastAnswers(lookups, state);
   const json = withSubstitutes(folder.json, answers);
   if (!json) return undefined;
-  const { plan, errors, unrefreshed, stateless, unknownLookups } = await planStack(
-    terraform,
-    terraform.variant(folder, json),
-    { refresh: !planned.skippedRefresh },
-  );
+  const answered = await plannedAs(terraform, { stack, folder }, json);
   const unknown = [...answers.values()].filter((it) => it === UNKNOWN).length;
-  return {
-    ...planned,
-    plan,
-    errors,
-    unrefreshed,
-    stateless,
-    unknownLookups: unknown + (unknownLookups ?? 0),
-  };
+  return { ...answered, unknownLookups: unknown + (answered.unknownLookups ?? 0) };
 }
 
 async function read(
   terraform: Terraform,
-  { stack, folder, destroy }: Draft,
+  { stack, folder }: Draft,
+  { destroy }: PlanOptions = {},
 ): Promise<PlannedStack> {
   if (stack.saved?.file === undefined) return stack;
   const shown = await terraform.show(folder, stack.saved.file);
   const errors = stack.errors.length > 0 ? stack.errors : shown.errors;
-  const planned = {
-    ...stack,
-    plan: destroy ? shown.plan : withAbsentInputsKept(stack, shown.plan),
-    errors,
-  };
-  if (
-    terraform.readOnly &&
-    !stack.skippedRefresh &&
-    errors.some((it) => mayNotRefresh(it, stack))
-  ) {
+  const plan = destroy ? shown.plan : withAbsentInputsKept(stack, shown.plan);
+  const planned = { ...stack, plan, errors };
+  const refused = !stack.skippedRefresh && errors.some((it) => mayNotRefresh(it, stack));
+  if (terraform.readOnly && refused)
     return withRefreshed(await planStack(terraform, stack, { refresh: false }), planned);
-  }
-  const answered = await withoutDeniedLookups(terraform, planned, folder);
+  const answered = await withoutDeniedLookups(terraform, { stack: planned, folder });
   if (answered) return answered;
-  const unchecked = !destroy && withoutAddressCheck(planned);
-  if (unchecked) {
-    const { plan, ...other } = await planStack(terraform, terraform.variant(stack, unchecked), {
-      refresh: !stack.skippedRefresh,
-    });
-    return {
-      ...planned,
-      plan,
-      errors: other.errors,
-      unrefreshed: other.unrefreshed,
-      foreseen: other.errors.length === 0,
-    };
-  }
-  return { ...planned, stateless: neverDeployed(planned) };
+  const json = !destroy && withoutAddressCheck(planned);
+  if (!json) return { ...planned, stateless: neverDeployed(planned) };
+  const unchecked = await plannedAs(terraform, { stack: planned, folder: stack }, json);
+  return { ...unchecked, foreseen: unchecked.errors.length === 0 };
 }
 
 export async function planStack(
@@ -135,7 +114,7 @@ export async function planStack(
   stack: OutputStack,
   options: PlanOptions = {},
 ): Promise<PlannedStack> {
-  return read(terraform, await draft(terraform, stack, options));
+  return read(terraform, await draft(terraform, stack, options), options);
 }
 
 /** Plans every stack, also those that need what an earlier one has yet to make. */
@@ -151,16 +130,15 @@ export async function planStacks(
   }
   const drafts = await mapConcurrently(stacks, parallel, async (stack) => {
     onStep?.('Planning', stack);
-    return draft(terraform, stack, {
-      refresh: !(spareMounts && (await hasMounts(terraform, stack))),
-    });
+    const spared = spareMounts && (await hasMounts(terraform, stack));
+    return draft(terraform, stack, { refresh: !spared });
   });
   if (!readEmpty && drafts.every(({ stack }) => stack.saved?.empty))
     return drafts.map(({ stack }) => stack);
   const planned = await mapConcurrently(drafts, parallel, (it) => read(terraform, it));
   for (const [index, stack] of planned.entries()) {
     planned[index] = await foresee(stack, planned, (json) =>
-      planStack(terraform, terraform.variant(stack, json), { refresh: !stack.skippedRefresh }),
+      plannedAs(terraform, { stack, folder: stack }, json),
     );
   }
   return planned;

@@ -2,10 +2,10 @@
 // be read only by those who may change them.
 import { literalText } from '../../lib/output/expressions';
 import type { OutputResource, OutputStack } from '../../lib/output/stack';
-import { child, type PlannedResource, type StateResource } from '../terraform/format';
+import { changesIn, child, type PlannedResource, type StateResource } from '../terraform/format';
 import type { Diagnostic } from '../terraform/messages';
 import { isDenial } from './known-errors';
-import type { PlannedStack } from './stack';
+import { failedLookup, type PlannedStack } from './stack';
 import { expressionOf, UNKNOWN, type Substitutes } from './substitutes';
 
 /** The attributes that name a principal, by the type of its look-up. None of these gives a secret. */
@@ -16,11 +16,9 @@ const PRINCIPAL_LOOKUPS: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** The look-ups of principals that were refused. Only an account admin may ask the account. */
-export function deniedLookups({ errors, resourceAt }: PlannedStack): OutputResource[] {
-  return errors.filter(isDenial).flatMap((error) => {
-    const source = resourceAt(error.address ?? error.snippet?.context ?? '');
-    return source?.mode === 'data' && source.type in PRINCIPAL_LOOKUPS ? [source] : [];
-  });
+export function deniedLookups(stack: PlannedStack): OutputResource[] {
+  const denied = stack.errors.filter(isDenial).flatMap((it) => failedLookup(stack, it) ?? []);
+  return denied.filter(({ type }) => type in PRINCIPAL_LOOKUPS);
 }
 
 /** What each look-up gave the last deploy. One that is new, or asks for another name, is unknown. */
@@ -42,16 +40,15 @@ export function lastAnswers(
 
 /** A look-up is read with or without a refresh, so leaving that out would not help it. */
 export function mayNotRefresh(error: Diagnostic, stack: OutputStack): boolean {
-  const place = stack.resourceAt(error.address ?? error.snippet?.context ?? '');
-  return place?.mode !== 'data' && isDenial(error);
+  return !failedLookup(stack, error) && isDenial(error);
 }
 
 /** The plan from the state alone, with all that the refresh found before it was refused. */
 export function withRefreshed(fromState: PlannedStack, partial: PlannedStack): PlannedStack {
   if (!fromState.plan) return { ...fromState, skippedRefresh: false };
   const keyOf = ({ address, deposed = '' }: PlannedResource): string => `${address} ${deposed}`;
-  const refreshed = new Map((partial.plan?.resource_changes ?? []).map((it) => [keyOf(it), it]));
-  const rest = (fromState.plan.resource_changes ?? []).filter((it) => !refreshed.has(keyOf(it)));
+  const refreshed = new Map(changesIn(partial.plan).map((it) => [keyOf(it), it]));
+  const rest = changesIn(fromState.plan).filter((it) => !refreshed.has(keyOf(it)));
   return {
     ...fromState,
     skippedRefresh: false,

@@ -20,19 +20,18 @@ export interface StuckEvent {
 const isBlank = (value: unknown): boolean =>
   Array.isArray(value) && value.length > 0 && value.every((it) => it === '' || it === null);
 
-const blockOf = (holder: Json | undefined, name: string): Json | undefined =>
-  child(child(holder, name), 0);
-
 function blankEvents(holder: Json | undefined): string[] {
-  return entriesOf(blockOf(holder, ADDRESSES)).flatMap(([event, it]) => (isBlank(it) ? event : []));
+  return entriesOf(child(holder, ADDRESSES, 0)).flatMap(([event, it]) =>
+    isBlank(it) ? event : [],
+  );
 }
 
 export function stuckEvents({ type, change: { before, after } }: PlannedResource): StuckEvent[] {
   if (type !== 'databricks_job' || !before) return [];
   // The provider compares tasks by their place, so the blank may land on another task.
   const ofTasks = entriesOf(child(after, 'task')).flatMap(([place, planned]) => {
-    const task = String(child(child(child(before, 'task'), place), 'task_key'));
-    const inner = blockOf(blockOf(planned, 'for_each_task'), 'task');
+    const task = String(child(before, 'task', place, 'task_key'));
+    const inner = child(planned, 'for_each_task', 0, 'task', 0);
     return [
       ...blankEvents(planned).map((event) => ({ task, event })),
       ...blankEvents(inner).map((event) => ({ task, inLoop: true, event })),

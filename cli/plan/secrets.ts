@@ -4,16 +4,21 @@ import { secretsOf } from '../../lib/leaks/detect';
 import { Redactor } from '../../lib/leaks/redactor';
 import { settingsIn } from '../../lib/leaks/settings';
 import { literalText } from '../../lib/output/expressions';
+import { isFile } from '../../lib/system/files';
 import { variableFiles } from '../files/variable-files';
 import {
+  changesIn,
   child,
   entriesOf,
   priorResources,
+  valuesOf,
   type Json,
+  type Plan,
   type PlannedValues,
 } from '../terraform/format';
 import type { PlannedStack } from './stack';
 import { parseJson } from '../../lib/system/text';
+import { REMOTE_STATE } from './waiting';
 
 const SHORTEST_CREDENTIAL = 8;
 const SHORTEST_RANDOM = 12;
@@ -21,14 +26,14 @@ const SHORTEST_RANDOM = 12;
 /** The strings and numbers in a value. */
 function leaves(value: Json | undefined): string[] {
   if (typeof value === 'string' || typeof value === 'number') return [String(value)];
-  return entriesOf(value).flatMap(([, entry]) => leaves(entry));
+  return valuesOf(value).flatMap(leaves);
 }
 
-/** The secret parts of a secret that is a JSON document. Its other parts are everyday words. */
-function partsOf(secret: string): string[] {
+/** A secret, and its secret parts if it is a JSON document. Its other parts are everyday words. */
+function withParts(secret: string): string[] {
   const document = /^\s*[{[]/.test(secret) ? parseJson<Json>(secret) : null;
   const random = leaves(document).filter((it) => it.length >= SHORTEST_RANDOM && /\d/.test(it));
-  return [...credentials(document), ...random];
+  return [secret, ...credentials(document), ...random];
 }
 
 /** The quoted values in JSON or HCL text. Keys are left out. */
@@ -52,22 +57,23 @@ function markedInChange(change: PlannedValues): string[] {
   );
 }
 
+/** Both sides of all that a plan changes, or has found changed. */
+function sidesIn(plan: Plan | undefined): PlannedValues[] {
+  return [...changesIn(plan), ...(plan?.resource_drift ?? [])].map(({ change }) => change);
+}
+
 function fromPlan({ plan }: PlannedStack): string[] {
-  const changes = [...(plan?.resource_changes ?? []), ...(plan?.resource_drift ?? [])];
   const prior = priorResources(plan);
+  const states = prior.filter(({ type }) => type === REMOTE_STATE);
   const attributes = new Set([
-    ...changes.flatMap(({ change }) => leaves([change.before ?? null, change.after ?? null])),
-    ...prior.flatMap(({ type, values }) =>
-      type === 'terraform_remote_state' ? [] : leaves(values),
-    ),
+    ...sidesIn(plan).flatMap(({ before, after }) => [before, after].flatMap(leaves)),
+    ...prior.flatMap(({ type, values }) => (type === REMOTE_STATE ? [] : leaves(values))),
   ]);
   return [
-    ...changes.flatMap(({ change }) => markedInChange(change)),
+    ...sidesIn(plan).flatMap(markedInChange),
     ...prior.flatMap(({ values, sensitive_values }) => marked(values, sensitive_values)),
     // The outputs of another app's state come without their marks.
-    ...prior.flatMap(({ type, values }) =>
-      type === 'terraform_remote_state' ? credentials(values?.outputs) : [],
-    ),
+    ...states.flatMap(({ values }) => credentials(values?.outputs)),
     // CDKTF marks all that crosses stacks as sensitive. An attribute's own mark says more.
     ...Object.entries(plan?.output_changes ?? {}).flatMap(([name, change]) =>
       markedInChange(change).filter(
@@ -90,7 +96,7 @@ function variableSources({ directory }: PlannedStack, variables: NodeJS.ProcessE
     ...automatic.filter((name) => /\.tfvars(\.json)?$/.test(name)),
   ]
     .map((name) => path.resolve(directory, name))
-    .filter((file) => fs.existsSync(file) && fs.statSync(file).isFile());
+    .filter(isFile);
   return [...words, ...files.map((file) => fs.readFileSync(file, 'utf8'))];
 }
 
@@ -128,10 +134,9 @@ function literals(values: unknown): string[] {
 }
 
 function literalsIn({ plan, resources, notSecrets }: PlannedStack): string[] {
-  const changes = [...(plan?.resource_changes ?? []), ...(plan?.resource_drift ?? [])];
   const configured = resources.flatMap(({ values }) => literals(values));
   return [
-    ...changes.flatMap(({ change }) => [change.before, change.after].flatMap(literals)),
+    ...sidesIn(plan).flatMap(({ before, after }) => [before, after].flatMap(literals)),
     ...configured.flatMap((it) => literalText(it) ?? []),
   ].filter((it) => !notSecrets.some((waived) => waived.includes(it)));
 }
@@ -145,32 +150,22 @@ function credentials(settings: Json | undefined): string[] {
 }
 
 /**
- * Every secret that the stacks are known to hold. They are pooled, because a value loses its mark
- * on the way to another stack, into a computed attribute or into an error.
+ * What hides the secrets of these stacks and of the variables that Terraform runs with. They are
+ * pooled, because a value loses its mark on the way to another stack, into a computed attribute or
+ * into an error.
  */
-export function collectSecrets(
+export function redactorFor(
   stacks: readonly PlannedStack[],
   variables: NodeJS.ProcessEnv,
-): string[] {
-  return [
+): Redactor {
+  const secrets = [
     ...Object.entries(variables).flatMap(([name, value = '']) => detected(name, value)),
     ...stacks.flatMap((stack) => [
-      ...[...fromPlan(stack), ...fromVariables(stack, variables)].flatMap((it) => [
-        it,
-        ...partsOf(it),
-      ]),
+      ...[...fromPlan(stack), ...fromVariables(stack, variables)].flatMap(withParts),
       ...literalsIn(stack),
       ...credentials(child(stack.json, 'provider')),
       ...credentials(child(stack.json, 'terraform')),
     ]),
   ];
-}
-
-/** What hides the secrets of these stacks and of the variables that Terraform runs with. */
-export function redactorFor(
-  stacks: readonly PlannedStack[],
-  variables: NodeJS.ProcessEnv,
-): Redactor {
-  const notSecrets = stacks.flatMap((stack) => stack.notSecrets);
-  return new Redactor(collectSecrets(stacks, variables), { notSecrets });
+  return new Redactor(secrets, { notSecrets: stacks.flatMap((stack) => stack.notSecrets) });
 }

@@ -1,5 +1,5 @@
 import type { Block } from '../../lib/output/json';
-import type { OutputStack } from '../../lib/output/stack';
+import type { OutputResource, OutputStack } from '../../lib/output/stack';
 import type { Json, Plan } from '../terraform/format';
 import type { Diagnostic } from '../terraform/messages';
 import type { SavedPlan } from '../terraform/runner';
@@ -29,4 +29,10 @@ export interface PlannedStack extends OutputStack {
    * form of the grant's own values. `null` where that could not be read.
    */
   readonly held?: ReadonlyMap<string, Json>;
+}
+
+/** The data source that an error is about, if it is about one. */
+export function failedLookup(stack: OutputStack, error: Diagnostic): OutputResource | undefined {
+  const place = stack.resourceAt(error.address ?? error.snippet?.context ?? '');
+  return place?.mode === 'data' ? place : undefined;
 }

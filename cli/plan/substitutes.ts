@@ -36,13 +36,11 @@ export function withSubstitutes(
   { terraform, data, ...rest }: Block,
   substitutes: Substitutes,
 ): Block | undefined {
-  const kept = Object.entries(objectAt(data))
-    .map(([type, named]) => {
-      const sources = Object.entries(objectAt(named));
-      return [type, sources.filter(([name]) => !substitutes.has(`data.${type}.${name}`))] as const;
-    })
-    .filter(([, sources]) => sources.length > 0)
-    .map(([type, sources]) => [type, Object.fromEntries(sources)] as const);
+  const kept = Object.entries(objectAt(data)).flatMap(([type, named]) => {
+    const sources = Object.entries(objectAt(named));
+    const left = sources.filter(([name]) => !substitutes.has(`data.${type}.${name}`));
+    return left.length > 0 ? [[type, Object.fromEntries(left)]] : [];
+  });
   const sources = kept.length > 0 ? { data: Object.fromEntries(kept) } : {};
   const json = substitute({ ...rest, ...sources }, substitutes) as Block;
   const providers = JSON.stringify(json.provider ?? {});

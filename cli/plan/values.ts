@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
-import { byCodeUnit } from '../../lib/core/collections';
+import { isPlainObject, sortedBy } from '../../lib/core/collections';
+import { shortHash } from '../../lib/core/hash';
 import { child, entriesOf, type Json } from '../terraform/format';
 import { SENSITIVE, type Redactor } from '../../lib/leaks/redactor';
 
@@ -11,7 +11,7 @@ export class Hidden {
   readonly #digest: string;
 
   constructor(value: Json) {
-    this.#digest = createHash('sha256').update(JSON.stringify(value)).digest('hex');
+    this.#digest = shortHash(JSON.stringify(value), 64);
   }
 
   static digestOf(value: Hidden | string): string {
@@ -27,12 +27,7 @@ export interface Block {
 }
 
 export function isBlock(value: Value | undefined): value is Block {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    !Array.isArray(value) &&
-    !(value instanceof Hidden)
-  );
+  return isPlainObject(value);
 }
 
 /** Hides what Terraform marks as sensitive, and any other value that holds a known secret. */
@@ -90,10 +85,9 @@ function write(value: Value, hidden: (value: Hidden) => string): string {
   if (value instanceof Hidden) return hidden(value);
   if (Array.isArray(value)) return `[${value.map((item) => write(item, hidden)).join(', ')}]`;
   if (!isBlock(value)) return JSON.stringify(value);
-  const entries = Object.entries(value)
-    .filter(([, entry]) => !isEmpty(entry))
-    .sort(([a], [b]) => byCodeUnit(a, b));
-  return `{${entries.map(([key, entry]) => `${key} = ${write(entry, hidden)}`).join(', ')}}`;
+  const entries = Object.entries(value).filter(([, entry]) => !isEmpty(entry));
+  const sorted = sortedBy(entries, ([key]) => key);
+  return `{${sorted.map(([key, entry]) => `${key} = ${write(entry, hidden)}`).join(', ')}}`;
 }
 
 export function show(value: Value): string {

@@ -1,14 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sortedUnique } from '../../lib/core/collections';
 import { literalText } from '../../lib/output/expressions';
-import { upstreamOf } from '../../lib/output/stack';
-import type { OutputResource } from '../../lib/output/stack';
-import { child, entriesOf, priorResources, withoutKey } from '../terraform/format';
+import { upstreamOf, type OutputResource } from '../../lib/output/stack';
+import {
+  changesIn,
+  child,
+  entriesOf,
+  priorResources,
+  valuesOf,
+  withoutKey,
+} from '../terraform/format';
 import type { Json, PlannedResource } from '../terraform/format';
 import { NO_BLOB_YET } from '../terraform/init';
 import type { Diagnostic } from '../terraform/messages';
 import { isBookkeeping } from './bookkeeping';
-import type { PlannedStack } from './stack';
+import { failedLookup, type PlannedStack } from './stack';
 
 export const REMOTE_STATE = 'terraform_remote_state';
 const NOT_FOUND =
@@ -41,14 +47,14 @@ function fromDeclaration(value: unknown): { after: Json; after_unknown: Json } {
 /** What an unfinished plan did not reach, as far as the configuration and the state tell. */
 export function unplanned(stack: PlannedStack): { changes: PlannedResource[]; undecided: number } {
   if (stack.errors.length === 0 || stack.foreseen) return { changes: [], undecided: 0 };
-  const reached = new Set((stack.plan?.resource_changes ?? []).map((it) => withoutKey(it.address)));
+  const reached = new Set(changesIn(stack.plan).map((it) => withoutKey(it.address)));
   const existing = managedAddresses(stack);
   const missed = stack.resources.filter(
     ({ mode, type, address }) =>
       mode === 'managed' && type !== 'module' && !reached.has(address) && !isBookkeeping(address),
   );
-  const imported = entriesOf(child(stack.json, 'import')).map(([, it]) => child(it, 'to'));
-  const forgotten = entriesOf(child(stack.json, 'removed')).map(([, it]) => child(it, 'from'));
+  const imported = valuesOf(stack.json.import).map((it) => child(it, 'to'));
+  const forgotten = valuesOf(stack.json.removed).map((it) => child(it, 'from'));
   const created = missed
     .filter(({ address }) => !existing.has(address) && !imported.includes(address))
     .map(({ address, mode, type, values }) => ({
@@ -72,7 +78,7 @@ export function unplanned(stack: PlannedStack): { changes: PlannedResource[]; un
 }
 
 export function pendingChanges(stack: PlannedStack): PlannedResource[] {
-  return [...(stack.plan?.resource_changes ?? []), ...unplanned(stack).changes];
+  return [...changesIn(stack.plan), ...unplanned(stack).changes];
 }
 
 export function neverDeployed(stack: PlannedStack): boolean {
@@ -87,9 +93,8 @@ export function neverDeployed(stack: PlannedStack): boolean {
 export function readsStateOf({ address, values }: OutputResource, upstream: PlannedStack): boolean {
   const name = upstream.name.replace(/[^\w-]/g, '');
   if (address === `data.${REMOTE_STATE}.cross-stack-reference-input-${name}`) return true;
-  const backends = child(child(upstream.json, 'terraform'), 'backend');
-  const backend = child(backends, String(child(values, 'backend')));
-  const settings = entriesOf(child(values, 'config'));
+  const backend = child(upstream.json, 'terraform', 'backend', String(values.backend));
+  const settings = entriesOf(values.config);
   return (
     settings.length > 0 &&
     settings.every(([key, value]) => isDeepStrictEqual(child(backend, key), value))
@@ -99,7 +104,7 @@ export function readsStateOf({ address, values }: OutputResource, upstream: Plan
 function willAddOutput(upstream: PlannedStack, name: string): boolean {
   const planned = upstream.plan?.output_changes?.[name];
   if (planned) return planned.actions[0] === 'create';
-  return upstream.errors.length > 0 && child(child(upstream.json, 'output'), name) !== undefined;
+  return upstream.errors.length > 0 && child(upstream.json, 'output', name) !== undefined;
 }
 
 /** Whether `upstream` is about to make, or to rename, what a data source looks up. */
@@ -125,8 +130,8 @@ function cures(upstream: PlannedStack, stack: PlannedStack, error: Diagnostic): 
       .flatMap(({ traversal }) => stack.resourceAt(traversal) ?? []);
     return sources.some((it) => readsStateOf(it, upstream)) && willAddOutput(upstream, output);
   }
-  const source = stack.resourceAt(error.address ?? error.snippet?.context ?? '');
-  if (source?.mode !== 'data') return false;
+  const source = failedLookup(stack, error);
+  if (!source) return false;
   if (source.type !== REMOTE_STATE) return NOT_FOUND.test(text) && willMake(upstream, source);
   const stateless = upstream.plan === undefined || neverDeployed(upstream);
   const missing = /Unable to find remote state/.test(text) || NO_BLOB_YET.test(text);

@@ -45,6 +45,21 @@ export interface Plan {
   readonly prior_state?: { readonly values?: { readonly root_module?: StateModule } };
 }
 
+/** What a plan does to each resource and data source, which may be nothing. */
+export function changesIn(plan: Plan | undefined): readonly PlannedResource[] {
+  return plan?.resource_changes ?? [];
+}
+
+/** Whether that is its one action: a replacement is no `create`, and no `delete`. */
+export function does({ change }: PlannedResource, action: string): boolean {
+  return change.actions.join() === action;
+}
+
+/** Whether the plan deletes it for good, and not what is left over from a replacement. */
+export function isDeleted(planned: PlannedResource): boolean {
+  return planned.mode === 'managed' && !planned.deposed && does(planned, 'delete');
+}
+
 /** The resources and data sources that existed when the plan was made. */
 export function priorResources(plan: Plan | undefined): StateResource[] {
   const within = (module: StateModule = {}): StateResource[] => [
@@ -64,13 +79,19 @@ export function withoutKey(address: string): string {
   return address.replace(/\[(?:\d+|"(?:[^"\\]|\\.)*")\]$/, '');
 }
 
-/** The entry `key` of an object or a list, or nothing. */
-export function child(value: unknown, key: string | number): Json | undefined {
+/** What is at the end of `keys`, through objects and lists; or nothing. */
+export function child(value: unknown, ...keys: (string | number)[]): Json | undefined {
+  const [key, ...deeper] = keys;
+  if (key === undefined) return value as Json | undefined;
   if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
-  return (value as Record<string, Json>)[key];
+  return child((value as Record<string, Json>)[key], ...deeper);
 }
 
 /** The entries of an object or a list; none for anything else. */
 export function entriesOf(value: unknown): [string, Json][] {
   return typeof value === 'object' && value !== null ? Object.entries(value) : [];
+}
+
+export function valuesOf(value: unknown): Json[] {
+  return entriesOf(value).map(([, entry]) => entry);
 }

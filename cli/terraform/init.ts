@@ -13,9 +13,9 @@ import {
   placeOf,
   type Backend,
 } from './backend';
-import { mentions, type Diagnostic } from './messages';
+import { mentions, oneLine, type Diagnostic } from './messages';
 import type { CallResult, Session } from './session';
-import { parseState, unlessBlank, type State } from './state';
+import { holdsState, type State } from './state';
 import { StateServer } from './workspace-state/server';
 
 export interface InitOptions {
@@ -74,11 +74,8 @@ export class Initializer {
     const marker = path.join(dataFolder(stack, variables), 'lakehouse-init');
     // A state in the workspace is served on a new port each time.
     const reusable = !force && !upgrade && fileInWorkspace(backendOf(stack)) === undefined;
-    if (
-      reusable &&
-      fs.existsSync(marker) &&
-      fs.readFileSync(marker, 'utf8') === this.inputs(stack)
-    ) {
+    const noted = reusable && fs.existsSync(marker) && fs.readFileSync(marker, 'utf8');
+    if (noted && noted === this.inputs(stack)) {
       return { errors: [], skipped: true, lockFileChanged: this.shareLocks(stack) };
     }
     if (project !== undefined) lendLocks(project, stack.directory);
@@ -124,7 +121,7 @@ export class Initializer {
     if (readOnly) args.push('-lock=false');
     if (upgrade) args.push('-upgrade');
     const { errors } = await this.context.run(stack, args);
-    const said = errors.map(({ detail = '' }) => detail.replace(/\s+/g, ' ')).join(' ');
+    const said = errors.map(({ detail }) => oneLine(detail)).join(' ');
     const dropped = [...said.matchAll(OUTGROWN)].filter(([, it = '']) =>
       dropLock(stack.directory, it),
     );
@@ -132,10 +129,7 @@ export class Initializer {
     if (!mentions(errors, /checksums (previously )?recorded in the dependency lock file/))
       return errors;
     const detail = `If it is from a mirror or another platform, delete its block from ${LOCK_FILE_NAME}, in the project and in ${stack.directory}.`;
-    return [
-      ...errors,
-      { severity: 'error', summary: 'A provider is not the one that was locked', detail },
-    ];
+    return [...errors, { summary: 'A provider is not the one that was locked', detail }];
   }
 
   private async initBackend(stack: OutputStack): Promise<Initialized> {
@@ -151,10 +145,8 @@ export class Initializer {
     } else if (file !== undefined) {
       // So that `cdktf` finds its refusal there, and not a port that has closed.
       session.atEnd(() => {
-        if (
-          !this.remembered.has(stack.directory) &&
-          StateServer.owns(record.backend?.settings.address)
-        )
+        if (this.remembered.has(stack.directory)) return;
+        if (StateServer.owns(record.backend?.settings.address))
           record.setAddress(String(backend.settings.address));
       });
     }
@@ -184,16 +176,11 @@ export class Initializer {
 
   private async mayHoldState(stack: OutputStack, backend: Backend): Promise<boolean> {
     const inWorkspace = fileInWorkspace(backend);
-    if (inWorkspace !== undefined) {
-      const text = await this.context.server.store(stack, inWorkspace).read();
-      return unlessBlank(parseState(String(text))) !== undefined;
-    }
+    if (inWorkspace !== undefined)
+      return holdsState(await this.context.server.store(stack, inWorkspace).read());
     // A command that was killed has left the address at which it served the state.
     if (StateServer.owns(backend.settings.address)) return false;
     const file = localFile(backend, stack.directory);
-    if (file === undefined) return true;
-    return (
-      fs.existsSync(file) && unlessBlank(parseState(fs.readFileSync(file, 'utf8'))) !== undefined
-    );
+    return file === undefined || (fs.existsSync(file) && holdsState(fs.readFileSync(file)));
   }
 }

@@ -23,10 +23,8 @@ export function lockIn(errors: readonly Diagnostic[]): LockInfo | undefined {
 
 /** As Terraform reports a lock that is held. */
 export function lockError({ ID, Operation = '', Who = '', Created = '' }: LockInfo): Diagnostic {
-  const fields = Object.entries({ ID, Operation, Who, Created }).map(
-    ([name, it]) => `  ${name}: ${it}`,
-  );
-  return { severity: 'error', summary: LOCKED, detail: ['Lock Info:', ...fields].join('\n') };
+  const detail = `Lock Info:\n  ID: ${ID}\n  Operation: ${Operation}\n  Who: ${Who}\n  Created: ${Created}`;
+  return { summary: LOCKED, detail };
 }
 
 /** Such as "ada@laptop has held it since 2026-01-05 09:30 UTC, for an apply". */

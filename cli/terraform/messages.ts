@@ -1,8 +1,9 @@
-import { parseJson } from '../../lib/system/text';
 // What Terraform prints while it works: the events of `-json`, and its errors.
+import { parseJson } from '../../lib/system/text';
 
 export interface Diagnostic {
-  readonly severity: string;
+  /** @default 'error' */
+  readonly severity?: string;
   readonly summary: string;
   readonly detail?: string;
   readonly address?: string;
@@ -23,13 +24,8 @@ export interface TerraformEvent {
 }
 
 /** Without its source line and values, which Terraform does not mask reliably. */
-export function diagnosticText({
-  severity,
-  summary,
-  detail,
-  address,
-  snippet,
-}: Diagnostic): string {
+export function diagnosticText(diagnostic: Diagnostic): string {
+  const { severity, summary, detail, address, snippet } = diagnostic;
   const place = address ?? snippet?.context?.replace(/^resource\./, '');
   const title = `${severity === 'warning' ? 'Warning' : 'Error'}: ${summary}`;
   return [title, place && `in ${place}`, detail].filter(Boolean).join('\n');
@@ -56,10 +52,15 @@ export function errorsOf(
 ): Diagnostic[] {
   const errors = events.flatMap(({ diagnostic: it }) => (it?.severity === 'error' ? [it] : []));
   if (errors.length > 0) return errors;
-  return [{ severity: 'error', summary: `${command} failed`, detail: withoutQuotedLines(stderr) }];
+  return [{ summary: `${command} failed`, detail: withoutQuotedLines(stderr) }];
+}
+
+/** Without the line breaks at which Terraform has wrapped it. */
+export function oneLine(text = ''): string {
+  return text.replace(/\s+/g, ' ');
 }
 
 /** Whether one of the errors says something like `pattern`, however its lines were wrapped. */
 export function mentions(errors: readonly Diagnostic[], pattern: RegExp): boolean {
-  return errors.some((error) => pattern.test(diagnosticText(error).replace(/\s+/g, ' ')));
+  return errors.some((error) => pattern.test(oneLine(diagnosticText(error))));
 }

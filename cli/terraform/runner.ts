@@ -8,9 +8,8 @@ import type { Plan } from './format';
 import { backendOf, fileInWorkspace, localFile } from './backend';
 import { dataFolder, Initializer, NO_BLOB_YET, type Initialized, type InitOptions } from './init';
 import { LOCKED } from './locks';
-import { diagnosticText, mentions } from './messages';
-import type { Diagnostic, TerraformEvent } from './messages';
-import { Session, type Call, type CallResult, type SessionOptions } from './session';
+import { diagnosticText, mentions, type Diagnostic, type TerraformEvent } from './messages';
+import { Session, type CallOptions, type CallResult, type SessionOptions } from './session';
 import { parseState, unlessBlank, type State } from './state';
 import { StateServer } from './workspace-state/server';
 import type { StateStore } from './workspace-state/store';
@@ -37,6 +36,7 @@ export interface SavedPlan {
   readonly errors: readonly Diagnostic[];
 }
 
+const UNATTENDED = ['-input=false', '-no-color', '-json'];
 const NEEDS_INIT = /(terraform|tofu) init|Required plugins are not installed|Module not installed/;
 
 export function failure(what: string, errors: readonly Diagnostic[]): LakehouseError {
@@ -53,7 +53,7 @@ export class Terraform {
     private readonly session: Session,
     private readonly options: TerraformOptions,
   ) {
-    const server = (this.server = new StateServer(session.variables, options.readOnly ?? false));
+    const server = (this.server = new StateServer(session.variables, this.readOnly));
     session.atEnd(() => server.close());
     this.initializer = new Initializer(
       { session, server, run: (it, args) => this.run(it, args), state: (it) => this.pull(it) },
@@ -88,15 +88,8 @@ export class Terraform {
     { destroy, refresh = true, targets = [], env }: PlanOptions = {},
   ): Promise<SavedPlan> {
     const file = path.join(this.session.folder(), 'plan');
-    const args = [
-      'plan',
-      '-input=false',
-      '-no-color',
-      '-json',
-      '-detailed-exitcode',
-      `-out=${file}`,
-    ];
-    if (this.options.readOnly) args.push('-lock=false');
+    const args = ['plan', ...UNATTENDED, '-detailed-exitcode', `-out=${file}`];
+    if (this.readOnly) args.push('-lock=false');
     args.push(...targets.map((address) => `-target=${address}`));
     if (destroy) args.push('-destroy');
     if (!refresh) args.push('-refresh=false');
@@ -110,7 +103,7 @@ export class Terraform {
     const { stdout, errors } = await this.run(stack, ['show', '-json', file], { document: true });
     const plan = parseJson<Plan>(stdout);
     if (plan || errors.length > 0) return { plan, errors };
-    return { errors: [{ severity: 'error', summary: 'show -json printed no plan' }] };
+    return { errors: [{ summary: 'show -json printed no plan' }] };
   }
 
   /** The state in the form that a plan has it, where what is sensitive is marked. */
@@ -125,15 +118,16 @@ export class Terraform {
     onEvent?: (event: TerraformEvent) => void,
   ): Promise<Diagnostic[]> {
     this.initializer.settle(stack);
-    const args = ['apply', '-input=false', '-no-color', '-json', file];
-    return (await this.run(stack, args, { onEvent })).errors;
+    return (await this.run(stack, ['apply', ...UNATTENDED, file], { onEvent })).errors;
   }
 
-  /** Drops resources from the state, and leaves them as they are. */
-  async forget(stack: OutputStack, addresses: readonly string[]): Promise<void> {
+  /** Drops resources from the state, and leaves them as they are. Returns whether there were any. */
+  async forget(stack: OutputStack, addresses: readonly string[]): Promise<boolean> {
+    if (addresses.length === 0) return false;
     const backup = `-backup=${path.join(this.session.folder(), 'state')}`;
     const { errors } = await this.run(stack, ['state', 'rm', '-no-color', backup, ...addresses]);
     if (errors.length > 0) throw failure(`Could not change the state of ${stack.name}.`, errors);
+    return true;
   }
 
   /** Nothing if the stack is not deployed. The state is not changed. */
@@ -188,7 +182,7 @@ export class Terraform {
   async runInitialized(
     stack: OutputStack,
     args: readonly string[],
-    call: Omit<Call, 'cwd' | 'args'> = {},
+    call: CallOptions = {},
   ): Promise<CallResult> {
     const { errors, skipped } = await this.init(stack);
     if (errors.length > 0) return { status: 1, stdout: '', errors: [...errors] };
@@ -201,10 +195,10 @@ export class Terraform {
   private async run(
     stack: OutputStack,
     args: readonly string[],
-    call: Omit<Call, 'cwd' | 'args'> = {},
+    call: CallOptions = {},
   ): Promise<CallResult> {
     const env = { ...call.env, ...(await this.server.variablesFor(stack)) };
-    const result = await this.session.call({ ...call, cwd: stack.directory, args, env });
+    const result = await this.session.call(stack.directory, args, { ...call, env });
     const reasons = this.server.takeProblems(stack);
     if (result.errors.length === 0 || reasons.length === 0) return result;
     const echo = new RegExp(`${LOCKED}|HTTP (response code|error:) 400`);

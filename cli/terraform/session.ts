@@ -20,9 +20,7 @@ export interface SessionOptions {
   readonly onInterrupt?: (times: number) => void;
 }
 
-export interface Call {
-  readonly cwd: string;
-  readonly args: readonly string[];
+export interface CallOptions {
   readonly env?: NodeJS.ProcessEnv;
   /** Its standard output is a plan or a state, which is returned and kept out of the transcript. */
   readonly document?: boolean;
@@ -71,10 +69,11 @@ export class Session {
     this.cleanUps.push(cleanUp);
   }
 
-  async call({ cwd, env, document, attached, onEvent, ...call }: Call): Promise<CallResult> {
+  async call(cwd: string, given: readonly string[], call: CallOptions): Promise<CallResult> {
+    const { env, document, attached, onEvent } = call;
     if (this.received || this.closing) throw new LakehouseError('Stopped.');
     if (!fs.existsSync(cwd)) throw new LakehouseError(`${cwd} does not exist. Synthesize again.`);
-    const args = withVariableFiles(call.args, cwd);
+    const args = withVariableFiles(given, cwd);
     const { transcript } = this.options;
     const events: TerraformEvent[] = [];
     const lines = { stdout: [] as string[], stderr: [] as string[] };

@@ -54,3 +54,8 @@ export function unlessBlank(state: State | undefined): State | undefined {
     ? state
     : undefined;
 }
+
+/** Whether a file's content is a state with something in it. */
+export function holdsState(content: Buffer | undefined): boolean {
+  return unlessBlank(parseState(String(content))) !== undefined;
+}

@@ -1,6 +1,6 @@
 import { sortedUnique } from '../../../lib/core/collections';
 import type { Phrase } from '../model';
-import { child, withoutKey } from '../../terraform/format';
+import { changesIn, child, withoutKey } from '../../terraform/format';
 import { inputHolding } from '../absent-inputs';
 import { at } from '../values';
 import { code } from '../markdown';
@@ -81,9 +81,9 @@ export function causeOf(change: Change): Phrase {
   const { forcing, differences, reason, config } = change;
   if (change.deposed) return 'it is left over from a replacement that did not finish';
   if (reason === 'replace_by_triggers') {
-    const triggers = [child(child(config, 'lifecycle'), 'replace_triggered_by') ?? []].flat();
+    const triggers = [child(config, 'lifecycle', 'replace_triggered_by') ?? []].flat();
     const sticky = /_StickySettings_\w+\["run_as"\]$/;
-    const movesRunAs = change.stack.plan?.resource_changes?.some(
+    const movesRunAs = changesIn(change.stack.plan).some(
       ({ address, previous_address: from = '' }) =>
         sticky.test(from) && triggers.includes(withoutKey(address)),
     );
@@ -124,7 +124,7 @@ export function consequences(change: Change): { dataLoss?: Phrase; caution?: Phr
       caution: `${code(flag)} is off, so the deploy stops unless it has been emptied first.`,
     };
   }
-  if (child(child(config, 'lifecycle'), 'prevent_destroy') === true) {
+  if (child(config, 'lifecycle', 'prevent_destroy') === true) {
     return { dataLoss: contents, caution: '`prevent_destroy` makes Terraform refuse this.' };
   }
   return { dataLoss: contents };

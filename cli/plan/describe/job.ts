@@ -1,7 +1,7 @@
 import { getOrCreate, sortedUnique } from '../../../lib/core/collections';
 import { RELEASE_FILE_NAME, RUNTIME_PACKAGE } from '../../../lib/kedro/release';
 import type { Phrase, TaskGraph } from '../model';
-import { child, entriesOf, withoutKey } from '../../terraform/format';
+import { child, valuesOf, withoutKey } from '../../terraform/format';
 import { at, isEmpty, UNKNOWN } from '../values';
 import { code, codeList, count } from '../markdown';
 import type { Change } from './change';
@@ -39,7 +39,7 @@ function renewedUpload({ before, after }: Difference): string | undefined {
 }
 
 function uploadPhrases(job: Change, { siblings }: JobContext): Phrase[] {
-  const awaited = entriesOf(child(job.config, 'depends_on')).map(([, address]) => address);
+  const awaited = valuesOf(child(job.config, 'depends_on'));
   const files = [
     ...job.differences.flatMap((difference) => renewedUpload(difference) ?? []),
     ...siblings

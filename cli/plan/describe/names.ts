@@ -134,8 +134,7 @@ export class Names {
 
   /** The principal in an attribute of a change's old or new values. */
   principalIn(change: Change, side: 'before' | 'after', ...keys: string[]): string {
-    const expression = keys.reduce<Json | undefined>(child, change.config);
-    return this.principal(change.stack, at(change[side], ...keys), expression);
+    return this.principal(change.stack, at(change[side], ...keys), child(change.config, ...keys));
   }
 
   /** A configured principal: its name as text, or what its reference points at. */

@@ -1,8 +1,8 @@
 // Terraform's refusal to delete what is retained, in the words of the user's file.
 import { isRetentionAddress } from '../../../lib/core/retention';
 import type { Redactor } from '../../../lib/leaks/redactor';
-import { priorResources, withoutKey } from '../../terraform/format';
-import type { Diagnostic } from '../../terraform/messages';
+import { changesIn, priorResources, withoutKey } from '../../terraform/format';
+import { oneLine, type Diagnostic } from '../../terraform/messages';
 import { code, plainText } from '../markdown';
 import type { PlannedStack } from '../stack';
 import { mask, textAt } from '../values';
@@ -15,14 +15,14 @@ const REFUSAL = /Resource (.+?) has lifecycle\.prevent_destroy set/;
 const UNLISTED = /^databricks_volume\.Volumes_(\w+_)?(code|data)_[0-9A-F]{8}$/;
 
 /** The address of the resource that is guarded, whether by itself or by a key of the stack's guard. */
-function guardedAddress({ detail = '' }: Diagnostic): string | undefined {
-  const [, address] = REFUSAL.exec(detail.replace(/\s+/g, ' ')) ?? [];
+function guardedAddress({ detail }: Diagnostic): string | undefined {
+  const [, address] = REFUSAL.exec(oneLine(detail)) ?? [];
   return address && isRetentionAddress(address) ? /\["(.+)"\]$/.exec(address)?.[1] : address;
 }
 
 /** What replaces a resource that the file still has, since the edit may be nowhere near it. */
 function howToKeep(stack: PlannedStack, address: string, redactor: Redactor): string[] {
-  const planned = stack.plan?.resource_changes?.find((it) => it.address === address);
+  const planned = changesIn(stack.plan).find((it) => it.address === address);
   const change = planned && readChange(stack, planned, redactor);
   if (change?.action !== 'replace') return [];
   const schema = change.forcing.some(([name]) => name === 'schema_name')

@@ -3,7 +3,7 @@ import { mergeLostProviders } from '../lost-providers';
 import type { AttributeChange, Counts, Drift, Phrase } from '../model';
 import type { ResourceChange, StackReport } from '../model';
 import { backendOf, placeOf } from '../../terraform/backend';
-import type { PlannedResource } from '../../terraform/format';
+import { changesIn, type PlannedResource } from '../../terraform/format';
 import { diagnosticText, type Diagnostic } from '../../terraform/messages';
 import { absentInputs } from '../absent-inputs';
 import { isBookkeeping } from '../bookkeeping';
@@ -77,7 +77,7 @@ function describeChange(
   // The provider plans the word "different" as the checksum of any new content.
   const shown = differences.filter((it) => !(it.path[0] === 'md5' && it.after === 'different'));
   // Only a plan says which attributes are sensitive, so a bare declaration's are not shown.
-  const marked = change.stack.plan?.resource_changes?.some((it) => it.address === planned.address);
+  const marked = changesIn(change.stack.plan).some((it) => it.address === planned.address);
   return {
     address: redactor.redact(change.address),
     action,
@@ -176,7 +176,7 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
   const { waitingFor, errors } = judge(stack, context.stacks);
   const failed = errors.length > 0;
   const guessed = failed ? { changes: [], undecided: 0 } : unplanned(stack);
-  const pending = [...withUploadsPaired(stack.plan?.resource_changes ?? []), ...guessed.changes]
+  const pending = [...withUploadsPaired(changesIn(stack.plan)), ...guessed.changes]
     .filter(({ mode, address }) => mode === 'managed' && !isBookkeeping(address))
     .filter(
       ({ change, previous_address: from }) =>
@@ -189,7 +189,7 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
   );
   // An unfinished plan lacks the outputs that it did not reach.
   const outputs = stack.errors.length > 0 && !stack.foreseen ? [] : describeOutputs(stack, context);
-  const guardChanges = stack.plan?.resource_changes?.some(
+  const guardChanges = changesIn(stack.plan).some(
     (it) => isBookkeeping(it.address) && it.change.actions[0] !== 'no-op',
   );
   const settled = changes.length + outputs.length > 0 || guardChanges ? 'changed' : 'unchanged';
@@ -203,8 +203,7 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
     skippedRefresh: stack.skippedRefresh,
     unrefreshed: stack.unrefreshed?.filter((it) => !isBookkeeping(it)).length ?? 0,
     unknownLookups: stack.unknownLookups,
-    clearsAddresses:
-      stack.plan?.resource_changes?.some((it) => stuckEvents(it).length > 0) ?? false,
+    clearsAddresses: changesIn(stack.plan).some((it) => stuckEvents(it).length > 0),
     keptInputs: absentInputs(stack.plan).length,
     noStateAt: stack.stateless ? placeOf(backendOf(stack), stack.directory) : undefined,
     leftBehind: stack.leftBehind,

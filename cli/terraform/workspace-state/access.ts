@@ -1,25 +1,24 @@
 // Who may use the folder of the states. A file in it lists what each stack has asked for, so that a
 // permission goes when its holder leaves the configuration, and one that an admin gave stays.
-import { LakehouseError } from '../../../lib/core/errors';
+import { mapValues } from '../../../lib/core/collections';
+import { ignoreUserError } from '../../../lib/core/errors';
 import type { StateUser } from '../../../lib/core/workspace-state';
 import { objectAt } from '../../../lib/output/json';
 import type { DatabricksClient } from '../../databricks/client';
 import { readFile, writeFile } from '../../databricks/files';
-import { parseState, unlessBlank } from '../state';
-import { permissionsOf, unlessRefused, type Entry } from './folder';
+import { holdsState } from '../state';
+import {
+  entriesFor,
+  heldIn,
+  permissionsOf,
+  unlessRefused,
+  type Entry,
+  type Permission,
+} from './folder';
 import { parseJson } from '../../../lib/system/text';
 
 const LIST = 'access.json';
 const LEVELS = ['CAN_READ', 'CAN_RUN', 'CAN_EDIT', 'CAN_MANAGE'];
-const FIELDS = ['user_name', 'group_name', 'service_principal_name'] as const;
-
-export interface Permission {
-  readonly field: (typeof FIELDS)[number];
-  readonly id: string;
-  readonly level: string;
-  /** As the configuration has it. */
-  readonly name: string;
-}
 
 /** By the name of a state's file. */
 type Listed = Record<string, readonly Permission[]>;
@@ -34,20 +33,6 @@ const distinct = (all: readonly Permission[]): Permission[] =>
 /** Databricks keeps one level for each holder. */
 const highest = (all: readonly Permission[]): Permission[] =>
   distinct(all).filter((it) => !all.some((other) => covers(other, it) && !isSame(other, it)));
-
-function heldIn(entries: readonly Entry[], inherited: boolean): Permission[] {
-  return entries.flatMap((entry) => {
-    const field = FIELDS.find((it) => entry[it]);
-    const id = field && entry[field];
-    return (entry.all_permissions ?? [])
-      .filter((it) => (it.inherited ?? false) === inherited)
-      .flatMap(({ permission_level: level }) => (id ? { field, id, level, name: id } : []));
-  });
-}
-
-const requestFor = (permissions: readonly Permission[]): object => ({
-  access_control_list: permissions.map((it) => ({ [it.field]: it.id, permission_level: it.level })),
-});
 
 async function permissionFor(
   client: DatabricksClient,
@@ -68,9 +53,7 @@ async function readList(client: DatabricksClient, folder: string): Promise<Liste
   const json = objectAt(parseJson(String(await readFile(client, `${folder}/${LIST}`))));
   const isPermission = (it: unknown): it is Permission =>
     ['field', 'id', 'level', 'name'].every((key) => typeof objectAt(it)[key] === 'string');
-  return Object.fromEntries(
-    Object.entries(json).map(([file, all]) => [file, [all].flat().filter(isPermission)]),
-  );
+  return mapValues(json, (all) => [all].flat().filter(isPermission));
 }
 
 export class FolderAccess {
@@ -87,8 +70,7 @@ export class FolderAccess {
     const after: Listed = {};
     for (const [file, all] of Object.entries(before).filter(([file]) => !wanted.has(file))) {
       // A stack that is not part of this deploy keeps its people, unless it is gone.
-      const state = await readFile(client, `${folder}/${file}`);
-      if (unlessBlank(parseState(String(state)))) after[file] = all;
+      if (holdsState(await readFile(client, `${folder}/${file}`))) after[file] = all;
     }
     const unknown: StateUser[] = [];
     for (const [file, users] of wanted) {
@@ -118,10 +100,8 @@ export class FolderAccess {
     private readonly lists: { readonly before: Listed; readonly after: Listed },
     readonly unknown: readonly StateUser[],
   ) {
-    const [own, inherited] = [
-      heldIn(permissions.entries, false),
-      heldIn(permissions.entries, true),
-    ];
+    const own = heldIn(permissions.entries, false);
+    const inherited = heldIn(permissions.entries, true);
     const wanted = highest(Object.values(lists.after).flat());
     const lacking = (held: readonly Permission[]): Permission[] =>
       wanted.filter((it) => ![...held, ...inherited].some((other) => covers(other, it)));
@@ -138,16 +118,12 @@ export class FolderAccess {
   /** Returns the permissions that the workspace refused. */
   async grant(): Promise<Permission[]> {
     const { before, after } = this.lists;
-    const both = Object.entries(after).map(([file, own]) => [
-      file,
-      distinct([...(before[file] ?? []), ...own]),
-    ]);
-    await this.writeList({ ...before, ...(Object.fromEntries(both) as Listed) });
+    const both = mapValues(after, (own, file) => distinct([...(before[file] ?? []), ...own]));
+    await this.writeList({ ...before, ...both });
     const refused: Permission[] = [];
     for (const it of this.gains) {
-      const request = this.client.patch(this.permissions.route, requestFor([it]), {
-        repeatable: true,
-      });
+      const body = { access_control_list: entriesFor([it]) };
+      const request = this.client.patch(this.permissions.route, body, { repeatable: true });
       if (!(await unlessRefused(request))) refused.push(it);
     }
     return refused;
@@ -155,19 +131,16 @@ export class FolderAccess {
 
   /** It replaces the folder's whole list, so read that anew after {@link grant}. */
   async revoke(): Promise<void> {
-    if (this.losses.length > 0)
-      await this.client.put(this.permissions.route, requestFor(this.result));
-    await this.writeList(this.lists.after).catch((error: unknown) => {
-      // One who has just removed themselves cannot write, and the next deploy does it.
-      if (!LakehouseError.isLakehouseError(error)) throw error;
-    });
+    const body = { access_control_list: entriesFor(this.result) };
+    if (this.losses.length > 0) await this.client.put(this.permissions.route, body);
+    // One who has just removed themselves cannot write, and the next deploy does it.
+    await this.writeList(this.lists.after).catch(ignoreUserError);
   }
 
   private async writeList(listed: Listed): Promise<void> {
     const [text, old] = [listed, this.lists.before].map((it) => JSON.stringify(it, undefined, 2));
     if (text === old) return;
-    await writeFile(this.client, `${this.folder}/${LIST}`, Buffer.from(`${text}\n`), {
-      overwrite: true,
-    });
+    const content = Buffer.from(`${text}\n`);
+    await writeFile(this.client, `${this.folder}/${LIST}`, content, { overwrite: true });
   }
 }

@@ -15,6 +15,30 @@ export interface Entry {
 }
 
 const EVERYONE = ['users', 'account users'];
+const FIELDS = ['user_name', 'group_name', 'service_principal_name'] as const;
+
+export interface Permission {
+  readonly field: (typeof FIELDS)[number];
+  readonly id: string;
+  readonly level: string;
+  /** As the configuration has it. */
+  readonly name: string;
+}
+
+export function heldIn(entries: readonly Entry[], inherited: boolean): Permission[] {
+  return entries.flatMap((entry) => {
+    const field = FIELDS.find((it) => entry[it]);
+    const id = field && entry[field];
+    return (entry.all_permissions ?? [])
+      .filter((it) => (it.inherited ?? false) === inherited)
+      .flatMap(({ permission_level: level }) => (id ? { field, id, level, name: id } : []));
+  });
+}
+
+/** Permissions as the entries that the API and the provider take. */
+export function entriesFor(permissions: readonly Permission[]): Record<string, string>[] {
+  return permissions.map(({ field, id, level }) => ({ [field]: id, permission_level: level }));
+}
 
 async function folderId(client: DatabricksClient, path: string): Promise<number> {
   const status = (): Promise<{ object_id: number }> =>

@@ -135,7 +135,7 @@ export class StateServer {
       const lockId = new URLSearchParams(query).get('ID') ?? undefined;
       return await this.serve(route, request.method ?? '', await buffer(request), lockId);
     } catch (error) {
-      route.problem = { severity: 'error', summary: (error as Error).message };
+      route.problem = { summary: (error as Error).message };
       // The client has tried again already, which Terraform would do too after a 5xx.
       return [400];
     }

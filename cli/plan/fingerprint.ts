@@ -5,10 +5,10 @@ import { shortHash } from '../../lib/core/hash';
 import { objectAt } from '../../lib/output/json';
 import { STATE_SERVER_VARIABLE } from '../../lib/core/workspace-state';
 import type { Change } from './describe/change';
-import { isUnknown, namesIn, pathText } from './describe/diff';
+import { namesIn, pathText } from './describe/diff';
 import { ADDRESSES } from './removed-addresses';
 import type { PlannedStack } from './stack';
-import { show } from './values';
+import { isUnknown, show } from './values';
 
 /** Ends the digest of an attribute whose new value is not all known yet. */
 export const OPEN = '?';

@@ -55,10 +55,10 @@ export function isEmpty(value: Value | undefined): boolean {
   return isBlock(value) ? Object.values(value).every(isEmpty) : !value;
 }
 
-export function holds(value: Value | undefined, test: (leaf: Value) => boolean): boolean {
-  if (value === undefined) return false;
-  if (!Array.isArray(value) && !isBlock(value)) return test(value);
-  return Object.values(value).some((entry) => holds(entry, test));
+/** Whether any part of it is known only after the deploy. */
+export function isUnknown(value: Value): boolean {
+  if (Array.isArray(value) || isBlock(value)) return Object.values(value).some(isUnknown);
+  return value === UNKNOWN;
 }
 
 /** The value at a path. A block that is written as a list of one is stepped through. */

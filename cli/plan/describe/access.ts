@@ -1,10 +1,20 @@
 import { getOrCreate, sortedBy, sortedUnique } from '../../../lib/core/collections';
 import type { AccessChange, Phrase, UnreadAccess } from '../model';
 import { child, type Json } from '../../terraform/format';
-import { at, isBlock, isEmpty, listAt, plain, textAt, UNKNOWN, type Value } from '../values';
+import {
+  at,
+  isBlock,
+  isEmpty,
+  isUnknown,
+  listAt,
+  plain,
+  textAt,
+  UNKNOWN,
+  type Value,
+} from '../values';
 import { code } from '../markdown';
 import type { Change } from './change';
-import { isUnknown } from './diff';
+
 import { kindOf, type Names } from './names';
 import { addressIn } from '../../../lib/output/expressions';
 
@@ -20,62 +30,26 @@ export const SECURABLES =
   'catalog schema table volume function model external_location storage_credential credential metastore foreign_connection share recipient pipeline'.split(
     ' ',
   );
-const PRINCIPAL_KEYS = ['service_principal_name', 'group_name', 'user_name'];
+export const PRINCIPAL_KEYS = ['service_principal_name', 'group_name', 'user_name'];
 const NOT_THE_OBJECT = ['id', 'access_control', 'object_type', 'provider_config'];
 
-/**
- * The entries of a set of blocks. A set has no order, so where a principal is not known yet its
- * block cannot be matched with the declaration, and all entries are read from there.
- */
-function holdingsInSet(
-  change: Change,
-  side: Side,
-  names: Names,
-  set: { readonly block: string; readonly who: readonly string[]; readonly what: string },
-): Holding[] {
-  const planned = listAt(change[side], set.block);
-  const declared = child(change.config, set.block);
-  const whoIn = (entry: Value): Value[] => {
-    const given = set.who.flatMap((key) => listAt(entry, key)).filter((it) => !isEmpty(it));
-    return given.length > 0 ? given : [UNKNOWN];
-  };
-  if (side === 'after' && Array.isArray(declared) && isUnknown(planned.flatMap(whoIn))) {
-    const listed = (entry: Json, key: string): Json[] => [child(entry, key) ?? []].flat();
-    return declared.flatMap((entry) =>
-      set.who
-        .flatMap((key) => listed(entry, key))
-        .map((who) => ({
-          principal: names.configuredPrincipal(change.stack, withoutKind(who)),
-          rights: listed(entry, set.what).map((it) =>
-            /^[\w./]+$/.test(`${it}`) ? `${it}` : UNKNOWN,
-          ),
-        })),
-    );
-  }
-  return planned.flatMap((entry) =>
-    whoIn(entry).map((who) => ({
-      principal: names.principal(change.stack, withoutKind(who)),
-      rights: listAt(entry, set.what),
-    })),
-  );
-}
+/** For each type that gives rights in a set of blocks: the block, whom it names and what it gives. */
+const SETS: Readonly<Record<string, readonly [block: string, who: string[], what: string]>> = {
+  databricks_grants: ['grant', ['principal'], 'privileges'],
+  databricks_permissions: ['access_control', PRINCIPAL_KEYS, 'permission_level'],
+  databricks_access_control_rule_set: ['grant_rules', ['principals'], 'role'],
+};
+/** For each type that gives rights to one principal: what it gives. */
+const SINGLES: Readonly<Record<string, string>> = {
+  databricks_grant: 'privileges',
+  databricks_secret_acl: 'permission',
+};
 
 /** A rule set writes `groups/ops` for the group `ops`. */
 function withoutKind<T>(principal: T): T | string {
   if (typeof principal !== 'string') return principal;
   return principal.replace(/^(users|groups|servicePrincipals)\//, '');
 }
-
-const SETS = {
-  databricks_grants: { block: 'grant', who: ['principal'], what: 'privileges' },
-  databricks_permissions: {
-    block: 'access_control',
-    who: PRINCIPAL_KEYS,
-    what: 'permission_level',
-  },
-  databricks_access_control_rule_set: { block: 'grant_rules', who: ['principals'], what: 'role' },
-};
-const SINGLES = { databricks_grant: 'privileges', databricks_secret_acl: 'permission' };
 
 /** What makes someone a member, or an admin, of a workspace or a group. */
 const MEMBERSHIPS = [
@@ -99,17 +73,45 @@ function membership(change: Change, side: Side, names: Names): Holding & { reado
 }
 
 export function isAccess({ type }: Change): boolean {
-  return MEMBERSHIPS.includes(type) || Object.hasOwn(SETS, type) || Object.hasOwn(SINGLES, type);
+  return MEMBERSHIPS.includes(type) || type in SETS || type in SINGLES;
+}
+
+/** Nothing unless the resource is a grant to one principal. */
+function soleHolder(change: Change, side: Side, names: Names): string | undefined {
+  return change.type in SINGLES ? names.principalIn(change, side, 'principal') : undefined;
 }
 
 function holdings(change: Change, side: Side, names: Names): Holding[] {
-  if (change[side] === null) return [];
-  if (MEMBERSHIPS.includes(change.type)) return [membership(change, side, names)];
-  const set = SETS[change.type as keyof typeof SETS] as
-    (typeof SETS)[keyof typeof SETS] | undefined;
-  if (set) return holdingsInSet(change, side, names, set);
-  const rights = listAt(change[side], SINGLES[change.type as keyof typeof SINGLES]);
-  return [{ principal: names.principalIn(change, side, 'principal'), rights }];
+  const { stack, type, config, [side]: values } = change;
+  if (values === null) return [];
+  const principal = soleHolder(change, side, names);
+  if (principal !== undefined) return [{ principal, rights: listAt(values, SINGLES[type] ?? '') }];
+  const set = SETS[type];
+  if (!set) return [membership(change, side, names)];
+
+  const [block, who, what] = set;
+  const [planned, declared] = [listAt(values, block), child(config, block)];
+  const whoIn = (entry: Value): Value[] => {
+    const given = who.flatMap((key) => listAt(entry, key)).filter((it) => !isEmpty(it));
+    return given.length > 0 ? given : [UNKNOWN];
+  };
+  // A set has no order, so where a principal is not known yet its block cannot be matched with the
+  // declaration, and all entries are read from there.
+  if (side === 'after' && Array.isArray(declared) && isUnknown(planned.flatMap(whoIn))) {
+    return declared.flatMap((entry) => {
+      const listed = (key: string): Json[] => [child(entry, key) ?? []].flat();
+      const rights = listed(what).map((it) => (/^[\w./]+$/.test(`${it}`) ? `${it}` : UNKNOWN));
+      const named = who.flatMap(listed).map(withoutKind);
+      return named.map((it) => ({ principal: names.configuredPrincipal(stack, it), rights }));
+    });
+  }
+  return planned.flatMap((entry) => {
+    const rights = listAt(entry, what);
+    return whoIn(entry).map((it) => ({
+      principal: names.principal(stack, withoutKind(it)),
+      rights,
+    }));
+  });
 }
 
 /** The object that the rights are on. */
@@ -146,8 +148,8 @@ export function accessLabel(change: Change, names: Names): Phrase {
     const { principal, on } = membership(change, side, names);
     return `membership of ${code(principal)} in ${on}`;
   }
-  const single = Object.hasOwn(SINGLES, change.type);
-  const to = single ? ` to ${code(names.principalIn(change, side, 'principal'))}` : '';
+  const holder = soleHolder(change, side, names);
+  const to = holder === undefined ? '' : ` to ${code(holder)}`;
   return `${kindOf(change.type)}${to} on ${objectOf(change, side, names)}`;
 }
 
@@ -155,9 +157,7 @@ export function unreadAccess(changes: readonly Change[], names: Names): UnreadAc
   return changes
     .filter(({ stack, address }) => stack.held?.get(address) === null)
     .map((change) => ({
-      principal: Object.hasOwn(SINGLES, change.type)
-        ? names.principalIn(change, 'after', 'principal')
-        : undefined,
+      principal: soleHolder(change, 'after', names),
       on: objectOf(change, 'after', names),
     }));
 }
@@ -171,12 +171,8 @@ export function accessChanges(changes: readonly Change[], names: Names): AccessC
     for (const side of ['before', 'after'] as const) {
       for (const { principal, rights } of holdings(change, side, names)) {
         const on = objectOf(change, side, names);
-        const ledger = getOrCreate(ledgers, `${principal}\0${on}`, () => ({
-          principal,
-          on,
-          before: new Set<string>(),
-          after: new Set<string>(),
-        }));
+        const blank = (): Ledger => ({ principal, on, before: new Set(), after: new Set() });
+        const ledger = getOrCreate(ledgers, `${principal}\0${on}`, blank);
         // Unity Catalog takes `USE SCHEMA` and `USE_SCHEMA` alike.
         for (const right of rights) ledger[side].add(plain(right).replace(/(?<=[A-Z]) /g, '_'));
       }
@@ -187,8 +183,8 @@ export function accessChanges(changes: readonly Change[], names: Names): AccessC
       principal,
       principalIds: names.idsOf(principal),
       on,
-      gained: sortedUnique(after).filter((right) => !before.has(right)),
-      lost: sortedUnique(before).filter((right) => !after.has(right)),
+      gained: sortedUnique(after.difference(before)),
+      lost: sortedUnique(before.difference(after)),
     }))
     .filter(({ gained, lost }) => gained.length + lost.length > 0);
 }

@@ -1,9 +1,9 @@
 import type { Action } from '../model';
-import { child, entriesOf, type Json, type PlannedResource } from '../../terraform/format';
+import { child, type Json, type PlannedResource } from '../../terraform/format';
 import type { Redactor } from '../../../lib/leaks/redactor';
 import { withoutBlankAddresses } from '../removed-addresses';
 import type { PlannedStack } from '../stack';
-import { mask, UNKNOWN, type Value } from '../values';
+import { isEmpty, mask, UNKNOWN, type Value } from '../values';
 import { diff, namesIn, type Difference } from './diff';
 
 /** One resource's planned change, with nothing sensitive left in its values. */
@@ -22,6 +22,8 @@ export interface Change {
   readonly forcing: readonly (readonly string[])[];
   readonly reason?: string;
   readonly deposed: boolean;
+  readonly movedFrom?: string;
+  readonly importedFrom?: string;
 }
 
 function actionOf(actions: readonly string[]): Action {
@@ -34,13 +36,19 @@ function sets(config: Json | undefined, names: readonly string[]): boolean {
   const [name, ...rest] = names;
   if (config === undefined || config === null) return false;
   if (name === undefined || typeof config === 'string' || child(config, 'dynamic')) return true;
-  if (Array.isArray(config)) return entriesOf(config).some(([, item]) => sets(item, names));
+  if (Array.isArray(config)) return config.some((item) => sets(item, names));
   return sets(child(config, name), rest);
+}
+
+/** The provider fills in these defaults when it reads a job, and not when it plans a shifted task. */
+function isDefaultFilledIn({ path, before, after }: Difference): boolean {
+  const sides = [before, after].filter((side) => !isEmpty(side));
+  return path.at(-1) === 'run_if' && sides.every((side) => side === 'ALL_SUCCESS');
 }
 
 export function readChange(
   stack: PlannedStack,
-  { address, type, change, action_reason: reason, deposed }: PlannedResource,
+  { address, type, change, action_reason: reason, deposed, previous_address }: PlannedResource,
   redactor: Redactor,
 ): Change {
   const before = mask(redactor, change.before, change.before_sensitive);
@@ -58,12 +66,15 @@ export function readChange(
     action: actionOf(change.actions),
     before,
     after,
-    differences: diff(before, after).filter((it) => !isComputed(it)),
+    differences: diff(before, after).filter((it) => !isComputed(it) && !isDefaultFilledIn(it)),
     config,
     forcing: (change.replace_paths ?? []).map((path) =>
       path.flatMap((step) => (typeof step === 'string' ? [redactor.redact(step)] : [])),
     ),
     reason,
     deposed: deposed !== undefined,
+    movedFrom: previous_address && redactor.redact(previous_address),
+    importedFrom:
+      change.importing && redactor.redact(change.importing.id ?? '(known after deploy)'),
   };
 }

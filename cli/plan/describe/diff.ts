@@ -1,7 +1,7 @@
 import { sortedUnique } from '../../../lib/core/collections';
 import type { AttributeChange } from '../model';
 import { SENSITIVE } from '../../../lib/leaks/redactor';
-import { at, Hidden, holds, identity, isBlock, isEmpty } from '../values';
+import { at, Hidden, identity, isBlock, isEmpty } from '../values';
 import { show, textAt, UNKNOWN, type Value } from '../values';
 import { shorten } from '../markdown';
 
@@ -131,8 +131,4 @@ export function attributeChanges(
       { path: pathText(path), ...sidesOf(first), ...(forces && { forcesReplacement: true }) },
     ];
   });
-}
-
-export function isUnknown(value: Value | undefined): boolean {
-  return holds(value, (leaf) => leaf === UNKNOWN);
 }

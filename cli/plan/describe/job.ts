@@ -1,31 +1,26 @@
-import { getOrCreate, sortedUnique } from '../../../lib/core/collections';
+import { sortedUnique } from '../../../lib/core/collections';
 import { RELEASE_FILE_NAME, RUNTIME_PACKAGE } from '../../../lib/kedro/release';
-import type { Phrase, TaskGraph } from '../model';
+import type { Redactor } from '../../../lib/leaks/redactor';
+import type { Phrase } from '../model';
 import { child, valuesOf, withoutKey } from '../../terraform/format';
 import { at, isEmpty, UNKNOWN } from '../values';
 import { code, codeList, count } from '../markdown';
+import { PRINCIPAL_KEYS } from './access';
 import type { Change } from './change';
-import { namesIn, type Difference } from './diff';
+import type { Difference } from './diff';
+import { comingAndGoing, itemPhrases, itemsOf } from './items';
 import type { Names } from './names';
 import { schedulePhrases } from './schedule';
-import { listed, settingPhrases, transition } from './settings';
-import { retypedTasks, typedTaskPhrases } from './task-words';
-import {
-  nodePhrases,
-  orderPhrases,
-  outcomePhrases,
-  regroupedNodePhrases,
-  taskGraph,
-  tasksOf,
-} from './tasks';
+import { settingPhrases, transition } from './settings';
+import { describeTasks, tasksOf, type Description } from './tasks';
 import { triggerPhrases } from './triggers';
-import { uploadAt, uploadedName } from './uploads';
+import { nodesByTask, uploadAt, uploadedName } from './uploads';
 
 export interface JobContext {
   readonly names: Names;
   /** Every change in the job's stack. */
   readonly siblings: readonly Change[];
-  readonly nodes: ReadonlyMap<string, readonly string[]>;
+  readonly redactor: Redactor;
 }
 
 /** The name of the upload, if a difference says no more than that it has a new content hash. */
@@ -61,127 +56,58 @@ function uploadPhrases(job: Change, { siblings }: JobContext): Phrase[] {
     : [`new ${codeList(sortedUnique(files))}`];
 }
 
-/** The differences inside each item of a keyed list that both sides have, with paths from there. */
-function withinItems(differences: readonly Difference[], list: string): Map<string, Difference[]> {
-  const items = new Map<string, Difference[]>();
-  for (const { path, before, after } of differences) {
-    const [name, step, ...rest] = path;
-    if (name !== list || typeof step !== 'object' || rest.length === 0) continue;
-    getOrCreate(items, step.item, () => []).push({ path: rest, before, after });
-  }
-  return items;
-}
-
-/** Items that change in the same way share one phrase. */
-function itemPhrases(kind: string, items: ReadonlyMap<string, readonly Difference[]>): Phrase[] {
-  const alike = new Map<Phrase, string[]>();
-  for (const [key, differences] of items) {
-    const nodes = differences.flatMap((it) => nodePhrases(it) ?? []);
-    const settings = settingPhrases(differences.filter((it) => !nodePhrases(it)));
-    getOrCreate(alike, [...nodes, ...settings].join('; '), () => []).push(key);
-  }
-  alike.delete('');
-  return [...alike].flatMap(([what, keys]) => listed(kind, keys, `(${what})`));
-}
-
-/** The keys of the items of a list that one side lacks. */
-function membersOf(
-  differences: readonly Difference[],
-  list: string,
-  absent: 'before' | 'after',
-): string[] {
-  return differences.flatMap(({ path: [name, step, more], ...sides }) =>
-    name === list && typeof step === 'object' && !more && !sides[absent] ? [step.item] : [],
-  );
-}
-
-function membershipPhrases(
-  differences: readonly Difference[],
-  list: string,
-  kind: string,
-): Phrase[] {
+function clusterPhrases(differences: readonly Difference[]): Phrase[] {
+  const flat = differences.map((it) => ({
+    ...it,
+    path: it.path.filter((step) => step !== 'new_cluster'),
+  }));
   return [
-    ...listed(kind, membersOf(differences, list, 'before'), 'added'),
-    ...listed(kind, membersOf(differences, list, 'after'), 'removed'),
+    ...comingAndGoing('job cluster', itemsOf('job_cluster', differences)),
+    ...itemPhrases('job cluster', itemsOf('job_cluster', flat).changed, settingPhrases),
   ];
 }
 
 function runAs(job: Change, side: 'before' | 'after', names: Names): Phrase {
-  const keys = ['service_principal_name', 'user_name', 'group_name'];
-  const key = keys.find((it) => !isEmpty(at(job[side], 'run_as', it)));
+  const key = PRINCIPAL_KEYS.find((it) => !isEmpty(at(job[side], 'run_as', it)));
   return key ? code(names.principalIn(job, side, 'run_as', key)) : 'its owner';
 }
 
-/** The provider fills in these defaults when it reads a job, and not when it plans a shifted task. */
-export function isDefaultFilledIn({ path, before, after }: Difference): boolean {
-  const sides = [before, after].filter((side) => !isEmpty(side));
-  return path.at(-1) === 'run_if' && sides.every((side) => side === 'ALL_SUCCESS');
-}
-
 /** What happens to a job, in Databricks' words, and its tasks if their graph changes. */
-export function describeJob(
-  job: Change,
-  context: JobContext,
-): { summary: Phrase[]; graph?: TaskGraph } {
+export function describeJob(job: Change, context: JobContext): Description {
   const { before, after } = job;
   const schedule = [
     ...schedulePhrases(at(before, 'schedule'), at(after, 'schedule')),
     ...triggerPhrases(before, after),
   ];
+  const wasRunAs = runAs(job, 'before', context.names);
+  const nowRunAs = runAs(job, 'after', context.names);
   if (before === null) {
-    const identity = child(job.config, 'run_as')
-      ? [`runs as ${runAs(job, 'after', context.names)}`]
-      : [];
+    const identity = child(job.config, 'run_as') ? [`runs as ${nowRunAs}`] : [];
     return { summary: [count(tasksOf(after).size, 'task'), ...schedule, ...identity] };
   }
   const real = job.differences.filter((it) => renewedUpload(it) === undefined);
-  const tasks = withinItems(
-    real.filter(({ path }) => path[2] !== 'depends_on'),
-    'task',
-  );
-  const graph = taskGraph(job, new Set(tasks.keys()), context.nodes);
-  const clusters = withinItems(
-    real.map((it) => ({ ...it, path: it.path.filter((step) => step !== 'new_cluster') })),
-    'job_cluster',
-  );
-  const parameters = [...withinItems(real, 'parameter')].flatMap(([name, differences]) =>
-    differences.map((it) => `parameter ${code(name)} ${transition(it.before, it.after)}`),
-  );
-  const [wasRunAs, nowRunAs] = [
-    runAs(job, 'before', context.names),
-    runAs(job, 'after', context.names),
-  ];
-  const touchesRunAs = real.some(({ path }) => path[0] === 'run_as');
+  const tasks = describeTasks(job, real, nodesByTask(job, context.redactor));
+  const parameters = itemsOf('parameter', real);
+  const newRunAs = wasRunAs !== nowRunAs && real.some(({ path }) => path[0] === 'run_as');
   const leavesBundle =
     at(before, 'deployment', 'kind') === 'BUNDLE' && isEmpty(at(after, 'deployment', 'kind'));
-  const toldApart = ({ path }: Difference): boolean =>
-    ['schedule', 'trigger', 'continuous', 'control_run_state'].includes(String(path[0])) ||
-    (leavesBundle && (path[0] === 'deployment' || path[0] === 'edit_mode')) ||
-    (path[0] === 'run_as' && wasRunAs !== nowRunAs) ||
-    (['task', 'job_cluster', 'parameter'].includes(namesIn(path)[0] ?? '') &&
-      typeof path[1] === 'object');
-  const retyped = retypedTasks(before, after);
+  const toldApart = ({ path: [name, step] }: Difference): boolean =>
+    ['schedule', 'trigger', 'continuous', 'control_run_state'].includes(String(name)) ||
+    (leavesBundle && (name === 'deployment' || name === 'edit_mode')) ||
+    (newRunAs && name === 'run_as') ||
+    (['task', 'job_cluster', 'parameter'].includes(String(name)) && typeof step === 'object');
   const summary = [
     ...(leavesBundle ? ["no longer a bundle's"] : []),
     ...uploadPhrases(job, context),
-    ...regroupedNodePhrases(job),
-    ...typedTaskPhrases(after, membersOf(real, 'task', 'before'), 'added'),
-    ...typedTaskPhrases(before, membersOf(real, 'task', 'after'), 'removed'),
-    ...retyped.phrases,
-    ...itemPhrases('task', new Map([...tasks].filter(([key]) => !retyped.keys.includes(key)))),
-    ...outcomePhrases(job),
-    ...orderPhrases(graph),
+    ...tasks.summary,
     ...schedule,
-    ...(touchesRunAs && wasRunAs !== nowRunAs ? [`runs as ${wasRunAs} → ${nowRunAs}`] : []),
-    ...membershipPhrases(real, 'job_cluster', 'job cluster'),
-    ...itemPhrases('job cluster', clusters),
-    ...membershipPhrases(real, 'parameter', 'parameter'),
-    ...parameters,
+    ...(newRunAs ? [`runs as ${wasRunAs} → ${nowRunAs}`] : []),
+    ...clusterPhrases(real),
+    ...comingAndGoing('parameter', parameters),
+    ...[...parameters.changed].flatMap(([name, differences]) =>
+      differences.map((it) => `parameter ${code(name)} ${transition(it.before, it.after)}`),
+    ),
     ...settingPhrases(real.filter((it) => !toldApart(it))),
   ];
-  const reshaped =
-    graph.edges.some(({ change }) => change) ||
-    graph.tasks.some(({ change }) => change === 'added' || change === 'removed') ||
-    [...tasks.values()].flat().some((it) => nodePhrases(it)?.length);
-  return { summary, graph: reshaped ? graph : undefined };
+  return { summary, graph: tasks.graph };
 }

@@ -98,8 +98,8 @@ export class Names {
               .replace(/^(data\.)?[^.]+\.|_[0-9A-F]{8}$/g, '')
               .split(new RegExp(`(?<=^${SECTION})_`));
     const own = ids.filter((id) => id !== 'Resource' && id !== 'Default');
-    if (own.length > 1 && new RegExp(`^${SECTION}$`).test(own[0] ?? '') && isGrouped(own))
-      own.shift();
+    // A section of `lakehouse.yml`, as in `Jobs/nightly`, has keys that are not capitalized.
+    if (new RegExp(`^${SECTION}$`).test(own[0] ?? '') && /^[^A-Z]/.test(own[1] ?? '')) own.shift();
     return this.redactor.redact((own.join('/') || bare) + address.slice(bare.length));
   }
 
@@ -160,9 +160,4 @@ export class Names {
     }
     return this.redactor.redact(text);
   }
-}
-
-/** Whether the first id is a section of `lakehouse.yml`, as in `Jobs/nightly`, whose keys are not capitalized. */
-function isGrouped(ids: readonly string[]): boolean {
-  return /^[^A-Z]/.test(ids[1] ?? '');
 }

@@ -9,16 +9,13 @@ const LONGEST_VALUE = 60;
 
 // Attributes by the words that Databricks' own pages use.
 const WORDS: ReadonlyMap<string, string> = new Map([
-  ...Object.values(TASK_TYPES).flatMap(({ noun, subject }): [string, string][] => [
-    [
-      subject.join('.'),
-      `${noun} ${subject
-        .at(-1)
-        ?.replace(/^notebook_/, '')
-        .replaceAll('_', ' ')}`,
-    ],
-    [`${subject[0]}.warehouse_id`, 'warehouse'],
-  ]),
+  ...Object.values(TASK_TYPES).flatMap(({ noun, subject }): [string, string][] => {
+    const attribute = subject.at(-1)?.replace(/^notebook_/, '');
+    return [
+      [subject.join('.'), `${noun} ${attribute?.replaceAll('_', ' ')}`],
+      [`${subject[0]}.warehouse_id`, 'warehouse'],
+    ];
+  }),
   ['auto_stop_mins', 'idle minutes before it stops'],
   ['budget_policy_id', 'budget policy'],
   ['cluster_size', 'size'],
@@ -59,10 +56,4 @@ export function settingPhrases(differences: readonly Difference[]): Phrase[] {
   });
   const rest = differences.slice(MOST_WITH_VALUES).map(({ path }) => pathText(path));
   return rest.length > 0 ? [...told, `${codeList(rest, 3)} changed`] : told;
-}
-
-/** Such as "tasks `a`, `b` added"; nothing for no keys. */
-export function listed(kind: string, keys: readonly string[], what: Phrase): Phrase[] {
-  if (keys.length === 0) return [];
-  return [`${kind}${keys.length === 1 ? '' : 's'} ${codeList(keys)} ${what}`];
 }

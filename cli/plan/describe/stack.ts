@@ -1,9 +1,8 @@
 import type { Choice } from '../../app/command-line';
 import { mergeLostProviders } from '../lost-providers';
-import type { AttributeChange, Counts, Drift, Phrase } from '../model';
-import type { ResourceChange, StackReport } from '../model';
+import type { AttributeChange, Counts, Drift, Phrase, ResourceChange, StackReport } from '../model';
 import { backendOf, placeOf } from '../../terraform/backend';
-import { changesIn, type PlannedResource } from '../../terraform/format';
+import { changesIn, does } from '../../terraform/format';
 import { diagnosticText, type Diagnostic } from '../../terraform/messages';
 import { absentInputs } from '../absent-inputs';
 import { isBookkeeping } from '../bookkeeping';
@@ -19,12 +18,12 @@ import { accessChanges, accessLabel, isAccess, unreadAccess } from './access';
 import { readChange, type Change } from './change';
 import { causeOf, consequences, isRotation } from './danger';
 import { attributeChanges, pathText, sidesOf } from './diff';
-import { describeJob, isDefaultFilledIn } from './job';
+import { describeJob } from './job';
 import type { Names } from './names';
 import { refusalAdvice } from './refusals';
 import { renameHint } from './renames';
 import { settingPhrases } from './settings';
-import { hasOnlyNewContent, nodesByTask, uploadedName, withUploadsPaired } from './uploads';
+import { hasOnlyNewContent, uploadedName, withUploadsPaired } from './uploads';
 
 export interface Context {
   readonly stacks: readonly PlannedStack[];
@@ -33,12 +32,7 @@ export interface Context {
   readonly choice?: Choice;
 }
 
-function read(stack: PlannedStack, planned: PlannedResource, { redactor }: Context): Change {
-  const change = readChange(stack, planned, redactor);
-  return { ...change, differences: change.differences.filter((it) => !isDefaultFilledIn(it)) };
-}
-
-function labelOf(change: Change, { names }: Context): Phrase {
+function labelOf(change: Change, names: Names): Phrase {
   if (isAccess(change)) return accessLabel(change, names);
   const upload = uploadedName(change);
   return upload === undefined ? names.label(change) : code(upload);
@@ -60,28 +54,26 @@ function updatePhrases(change: Change): Phrase[] {
 
 function describeChange(
   change: Change,
-  planned: PlannedResource,
   siblings: readonly Change[],
-  context: Context,
+  { redactor, names }: Context,
 ): ResourceChange {
-  const { redactor, names } = context;
   const { action, before, after, differences, forcing } = change;
   const role = roleOf(change);
   const removes = action === 'delete' || action === 'replace';
   const destructive = removes && role !== 'upload' && role !== 'rotation';
   const described =
     change.type === 'databricks_job' && after !== null && action !== 'none'
-      ? describeJob(change, { names, siblings, nodes: nodesByTask(change, redactor) })
+      ? describeJob(change, { names, siblings, redactor })
       : { summary: before === null || after === null || role ? [] : updatePhrases(change) };
-  const { importing } = planned.change;
+
   // The provider plans the word "different" as the checksum of any new content.
   const shown = differences.filter((it) => !(it.path[0] === 'md5' && it.after === 'different'));
   // Only a plan says which attributes are sensitive, so a bare declaration's are not shown.
-  const marked = changesIn(change.stack.plan).some((it) => it.address === planned.address);
+  const marked = changesIn(change.stack.plan).some((it) => it.address === change.address);
   return {
     address: redactor.redact(change.address),
     action,
-    label: labelOf(change, context),
+    label: labelOf(change, names),
     ...described,
     attributes: marked && action !== 'forget' ? attributeChanges(shown, forcing) : [],
     destructive,
@@ -89,15 +81,15 @@ function describeChange(
     ...(destructive && consequences(change)),
     hint: destructive ? renameHint(change, siblings, names) : undefined,
     role,
-    movedFrom: planned.previous_address && redactor.redact(planned.previous_address),
-    importedFrom: importing && redactor.redact(importing.id ?? '(known after deploy)'),
+    movedFrom: change.movedFrom,
+    importedFrom: change.importedFrom,
     fingerprint: changeFingerprint(change),
   };
 }
 
 function describeDrift(stack: PlannedStack, changes: readonly Change[], context: Context): Drift[] {
   return (stack.plan?.resource_drift ?? []).flatMap((planned) => {
-    const drift = read(stack, planned, context);
+    const drift = readChange(stack, planned, context.redactor);
     const deleted = drift.action === 'delete';
     // A clock that has run out is a rotation.
     if (drift.type === 'time_rotating' || drift.differences.length === 0) return [];
@@ -106,7 +98,7 @@ function describeDrift(stack: PlannedStack, changes: readonly Change[], context:
     const undone = drift.differences.some(({ path }) => touched.includes(pathText(path)));
     return {
       address: context.redactor.redact(drift.address),
-      label: isAccess(drift) ? labelOf(drift, context) : context.names.label(drift),
+      label: isAccess(drift) ? accessLabel(drift, context.names) : context.names.label(drift),
       deleted,
       undone: deleted ? pending !== undefined : undone,
       attributes: deleted ? [] : attributeChanges(drift.differences),
@@ -141,13 +133,9 @@ function countsOf(changes: readonly ResourceChange[]): Counts {
 }
 
 /** For each new grant, a change that starts from what the workspace holds already. */
-function replacedByHand(
-  stack: PlannedStack,
-  changes: readonly Change[],
-  { redactor }: Context,
-): Change[] {
+function replacedByHand(changes: readonly Change[], { redactor }: Context): Change[] {
   return changes.flatMap((change) => {
-    const held = mask(redactor, stack.held?.get(change.address));
+    const held = mask(redactor, change.stack.held?.get(change.address));
     return isBlock(held) && isBlock(change.after)
       ? [{ ...change, before: { ...change.after, ...held } }]
       : [];
@@ -176,21 +164,15 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
   const { waitingFor, errors } = judge(stack, context.stacks);
   const failed = errors.length > 0;
   const guessed = failed ? { changes: [], undecided: 0 } : unplanned(stack);
-  const pending = [...withUploadsPaired(changesIn(stack.plan)), ...guessed.changes]
+  const all = [...withUploadsPaired(changesIn(stack.plan)), ...guessed.changes]
     .filter(({ mode, address }) => mode === 'managed' && !isBookkeeping(address))
-    .filter(
-      ({ change, previous_address: from }) =>
-        change.actions[0] !== 'no-op' || from || change.importing,
-    )
-    .map((planned) => ({ planned, change: read(stack, planned, context) }));
-  const all = pending.map(({ change }) => change);
-  const changes = pending.map(({ change, planned }) =>
-    describeChange(change, planned, all, context),
-  );
+    .filter((it) => !does(it, 'no-op') || it.previous_address || it.change.importing)
+    .map((planned) => readChange(stack, planned, context.redactor));
+  const changes = all.map((change) => describeChange(change, all, context));
   // An unfinished plan lacks the outputs that it did not reach.
   const outputs = stack.errors.length > 0 && !stack.foreseen ? [] : describeOutputs(stack, context);
   const guardChanges = changesIn(stack.plan).some(
-    (it) => isBookkeeping(it.address) && it.change.actions[0] !== 'no-op',
+    (it) => isBookkeeping(it.address) && !does(it, 'no-op'),
   );
   const settled = changes.length + outputs.length > 0 || guardChanges ? 'changed' : 'unchanged';
   return {
@@ -211,7 +193,7 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
     ...describeErrors(errors, stack, context),
     changes,
     outputs,
-    access: accessChanges([...all, ...replacedByHand(stack, all, context)], context.names),
+    access: accessChanges([...all, ...replacedByHand(all, context)], context.names),
     unreadAccess: unreadAccess(all, context.names),
     drift: describeDrift(stack, all, context),
   };

@@ -1,18 +1,26 @@
-import { sortedUnique } from '../../../lib/core/collections';
-import type { GraphEdge, GraphTask, Phrase, TaskGraph } from '../model';
-import { at, listAt, plain, type Value } from '../values';
+// The tasks of a job, and what to say when they differ.
+import { reachable, sortedUnique } from '../../../lib/core/collections';
+import { TASK_TYPES, typeOfBlock } from '../../../lib/jobs/task-types';
+import type { GraphEdge, GraphTask, Phrase, ResourceChange, TaskGraph } from '../model';
+import { at, isEmpty, listAt, plain, type Value } from '../values';
 import { code } from '../markdown';
 import type { Change } from './change';
 import type { Difference } from './diff';
-import { listed } from './settings';
+import { comingAndGoing, itemPhrases, itemsOf, listed } from './items';
+import { settingPhrases } from './settings';
 
-/** Each task's key, and the keys that it depends on. */
-export function tasksOf(job: Value): Map<string, string[]> {
-  const keyOf = (block: Value): string => plain(at(block, 'task_key'));
-  return new Map(
-    listAt(job, 'task').map((task) => [keyOf(task), listAt(task, 'depends_on').map(keyOf)]),
-  );
+export type Description = Pick<ResourceChange, 'summary' | 'graph'>;
+
+interface Task {
+  /** Its type, such as `SQL`. */
+  readonly noun: string | undefined;
+  readonly nodes: readonly string[] | undefined;
+  /** The tasks that it depends on. Only a condition has an outcome. */
+  readonly waits: readonly { readonly key: string; readonly outcome: Value }[];
 }
+
+/** By their keys. */
+type Tasks = ReadonlyMap<string, Task>;
 
 /**
  * The nodes in a Kedro task's description, unless the list was cut short. The release that is
@@ -23,57 +31,80 @@ function nodesIn(description: Value): string[] | undefined {
   return list === undefined || / and \d+ more$/.test(list) ? undefined : list.split(', ');
 }
 
-function describedNodes(job: Value): Map<string, string[] | undefined> {
-  return new Map(
-    listAt(job, 'task').map((task) => [
-      plain(at(task, 'task_key')),
-      nodesIn(at(task, 'description')),
-    ]),
-  );
+export function tasksOf(job: Value): Tasks {
+  const keyOf = (block: Value): string => plain(at(block, 'task_key'));
+  const read = (block: Value): Task => {
+    const type = typeOfBlock((path) => !isEmpty(at(block, ...path)));
+    const waits = listAt(block, 'depends_on').map((it) => ({
+      key: keyOf(it),
+      outcome: at(it, 'outcome'),
+    }));
+    return { noun: type && TASK_TYPES[type].noun, nodes: nodesIn(at(block, 'description')), waits };
+  };
+  return new Map(listAt(job, 'task').map((block) => [keyOf(block), read(block)]));
 }
 
-function comingAndGoing(added: readonly string[], removed: readonly string[]): Phrase[] {
-  return [...listed('node', added, 'added'), ...listed('node', removed, 'removed')];
+/** Such as "SQL task `publish` added". A Kedro task is a wheel's, which would tell nobody anything. */
+function typedTaskPhrases(tasks: Tasks, keys: readonly string[], what: Phrase): Phrase[] {
+  const kinds = Map.groupBy(keys, (key) => {
+    const noun = tasks.get(key)?.noun;
+    return !noun || noun === TASK_TYPES.entryPoint.noun ? 'task' : `${noun} task`;
+  });
+  return [...kinds].flatMap(([kind, alike]) => listed(kind, alike, what));
+}
+
+/** For each task that keeps its key and gets another type, what to say of it. */
+function retypedTasks(was: Tasks, now: Tasks): Map<string, Phrase> {
+  const retyped = new Map<string, Phrase>();
+  for (const [key, { noun }] of now) {
+    const former = was.get(key)?.noun;
+    if (former && noun && former !== noun) retyped.set(key, `${former} → ${noun}`);
+  }
+  return retyped;
 }
 
 /** The nodes that join and leave a task, if that is what a difference in it says. */
-export function nodePhrases({ path, before, after }: Difference): Phrase[] | undefined {
+function nodePhrases({ path, before, after }: Difference): Phrase[] | undefined {
   const [was, now] = [before, after].map(nodesIn);
   if (path[0] !== 'description' || !was || !now) return undefined;
-  return comingAndGoing(
-    now.filter((node) => !was.includes(node)),
-    was.filter((node) => !now.includes(node)),
-  );
+  const added = now.filter((node) => !was.includes(node));
+  const removed = was.filter((node) => !now.includes(node));
+  return comingAndGoing('node', { added, removed });
+}
+
+function editPhrases(differences: readonly Difference[]): Phrase[] {
+  const nodes = differences.flatMap((it) => nodePhrases(it) ?? []);
+  return [...nodes, ...settingPhrases(differences.filter((it) => !nodePhrases(it)))];
 }
 
 /** The nodes that come or go with a task of several, whose key does not name them. */
-export function regroupedNodePhrases({ before, after }: Change): Phrase[] {
-  const only = (here: Value, there: Value): string[] => {
-    const others = describedNodes(there);
-    const known = new Set([...others.values()].flat());
-    return [...describedNodes(here)].flatMap(([key, nodes = []]) =>
-      others.has(key) || nodes.length < 2 ? [] : nodes.filter((node) => !known.has(node)),
+function regroupedNodePhrases(was: Tasks, now: Tasks): Phrase[] {
+  const only = (here: Tasks, there: Tasks): string[] => {
+    const known = new Set([...there.values()].flatMap(({ nodes = [] }) => nodes));
+    return [...here].flatMap(([key, { nodes = [] }]) =>
+      there.has(key) || nodes.length < 2 ? [] : nodes.filter((node) => !known.has(node)),
     );
   };
-  return comingAndGoing(only(after, before), only(before, after));
+  return comingAndGoing('node', { added: only(now, was), removed: only(was, now) });
 }
 
-export function taskGraph(
-  job: Change,
+function taskGraph(
+  was: Tasks,
+  now: Tasks,
   changed: ReadonlySet<string>,
   nodes: ReadonlyMap<string, readonly string[]>,
 ): TaskGraph {
-  const [was, now] = [tasksOf(job.before), tasksOf(job.after)];
-  const formerNodes = describedNodes(job.before);
   const changeOf = (before: boolean, after: boolean): GraphEdge['change'] =>
     before === after ? undefined : after ? 'added' : 'removed';
   const tasks = sortedUnique([...was.keys(), ...now.keys()]).map((key): GraphTask => ({
     key,
-    nodes: nodes.get(key) ?? formerNodes.get(key),
+    nodes: nodes.get(key) ?? was.get(key)?.nodes,
     change: changeOf(was.has(key), now.has(key)) ?? (changed.has(key) ? 'changed' : undefined),
   }));
   const edges = tasks.flatMap(({ key: to }) => {
-    const [before = [], after = []] = [was.get(to), now.get(to)];
+    const [before = [], after = []] = [was, now].map((it) =>
+      it.get(to)?.waits.map(({ key }) => key),
+    );
     return sortedUnique([...before, ...after]).map((from) => ({
       from,
       to,
@@ -83,30 +114,20 @@ export function taskGraph(
   return { tasks, edges };
 }
 
-function leadsTo(
-  from: string,
-  to: string,
-  edges: readonly GraphEdge[],
-  without: GraphEdge['change'],
-): boolean {
-  const reached = new Set([from]);
-  for (const task of reached) {
-    for (const edge of edges)
-      if (edge.from === task && edge.change !== without) reached.add(edge.to);
-    if (reached.has(to)) return true;
-  }
-  return false;
-}
-
 /** Dependencies between tasks that stay. Those of a new or a removed task go without saying. */
-export function orderPhrases({ tasks, edges }: TaskGraph): Phrase[] {
+function orderPhrases({ tasks, edges }: TaskGraph): Phrase[] {
   const staying = new Set(
     tasks.filter(({ change }) => change !== 'added' && change !== 'removed').map(({ key }) => key),
   );
   // Putting a task between two others removes their edge, and leaves their order.
+  const isImplied = ({ from, to, change }: GraphEdge): boolean => {
+    const others = edges.filter((it) => it.change !== change);
+    const next = (task: string): string[] =>
+      others.flatMap((it) => (it.from === task ? it.to : []));
+    return reachable([from], next).has(to);
+  };
   const moved = edges.filter(
-    ({ from, to, change }) =>
-      change && staying.has(from) && staying.has(to) && !leadsTo(from, to, edges, change),
+    (it) => it.change && staying.has(it.from) && staying.has(it.to) && !isImplied(it),
   );
   if (moved.length > 3) return [`${moved.length} dependencies between tasks changed`];
   return moved.map(
@@ -116,23 +137,44 @@ export function orderPhrases({ tasks, edges }: TaskGraph): Phrase[] {
 }
 
 /** Tasks that wait for another outcome of the same condition. */
-export function outcomePhrases({ before, after }: Change): Phrase[] {
-  const waitsOf = (job: Value): Set<string> =>
-    new Set(
-      listAt(job, 'task').flatMap((task) =>
-        listAt(task, 'depends_on')
-          .filter((wait) => at(wait, 'outcome'))
-          .map((wait) =>
-            [at(task, 'task_key'), at(wait, 'task_key'), at(wait, 'outcome')].map(plain).join(' '),
-          ),
-      ),
-    );
-  const was = waitsOf(before);
-  return [...waitsOf(after)].flatMap((wait) => {
-    const [task = '', condition = '', outcome] = wait.split(' ');
-    const flipped = !was.has(wait) && was.has(`${task} ${condition} ${outcome !== 'true'}`);
-    return flipped
-      ? [`task ${code(task)} now runs when ${code(condition)} is ${outcome === 'true'}`]
-      : [];
-  });
+function outcomePhrases(was: Tasks, now: Tasks): Phrase[] {
+  return [...now].flatMap(([task, { waits }]) =>
+    waits.flatMap(({ key, outcome }) => {
+      const former = was
+        .get(task)
+        ?.waits.filter((it) => it.key === key)
+        .map((it) => it.outcome);
+      const isTrue = outcome === 'true';
+      const flipped = outcome && former?.includes(`${!isTrue}`) && !former.includes(outcome);
+      return flipped ? [`task ${code(task)} now runs when ${code(key)} is ${isTrue}`] : [];
+    }),
+  );
+}
+
+/** What happens to a job's tasks, and their graph if that changes. */
+export function describeTasks(
+  { before, after }: Change,
+  differences: readonly Difference[],
+  nodes: ReadonlyMap<string, readonly string[]>,
+): Description {
+  const [was, now] = [tasksOf(before), tasksOf(after)];
+  const ownSettings = differences.filter(({ path }) => path[2] !== 'depends_on');
+  const { added, removed, changed } = itemsOf('task', ownSettings);
+  const graph = taskGraph(was, now, new Set(changed.keys()), nodes);
+  const retyped = retypedTasks(was, now);
+  const edited = [...changed].filter(([key]) => !retyped.has(key));
+  const summary = [
+    ...regroupedNodePhrases(was, now),
+    ...typedTaskPhrases(now, added, 'added'),
+    ...typedTaskPhrases(was, removed, 'removed'),
+    ...itemPhrases('task', retyped, (types) => [types]),
+    ...itemPhrases('task', edited, editPhrases),
+    ...outcomePhrases(was, now),
+    ...orderPhrases(graph),
+  ];
+  const reshaped =
+    graph.edges.some(({ change }) => change) ||
+    graph.tasks.some(({ change }) => change === 'added' || change === 'removed') ||
+    [...changed.values()].flat().some((it) => nodePhrases(it)?.length);
+  return { summary, graph: reshaped ? graph : undefined };
 }

@@ -6,11 +6,8 @@ import { at, identity, isEmpty, listAt, plain, type Value } from '../values';
 function triggerOf(job: Value): { words: Phrase; pace: string; paused: boolean } | undefined {
   const block = isEmpty(at(job, 'continuous')) ? at(job, 'trigger') : at(job, 'continuous');
   if (isEmpty(block)) return undefined;
-  const [periodic = null, files = null, tables = null] = [
-    'periodic',
-    'file_arrival',
-    'table_update',
-  ].map((key) => at(block, key));
+  const periodic = at(block, 'periodic');
+  const [files, tables] = [at(block, 'file_arrival'), at(block, 'table_update')];
   const unit = plain(at(periodic, 'unit')).toLowerCase().replace(/s$/, '');
   const all = at(tables, 'condition') === 'ALL_UPDATED' ? 'all of ' : '';
   const words = !isEmpty(periodic)

@@ -1,8 +1,8 @@
-import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { RELEASE_FILE_NAME, type Release } from '../../../lib/kedro/release';
 import { literalText } from '../../../lib/output/expressions';
-import { child, withoutKey, type PlannedResource } from '../../terraform/format';
+import { readJson } from '../../../lib/system/text';
+import { child, does, withoutKey, type PlannedResource } from '../../terraform/format';
 import type { Redactor } from '../../../lib/leaks/redactor';
 import { textAt, type Value } from '../values';
 import type { Change } from './change';
@@ -21,7 +21,7 @@ export function uploadAt(file: Value | undefined): { store: string; name: string
 export function withUploadsPaired(planned: readonly PlannedResource[]): PlannedResource[] {
   const doing = (action: string): [string, PlannedResource][] =>
     planned
-      .filter(({ type, change }) => FILE_TYPES.includes(type) && change.actions.join() === action)
+      .filter((it) => FILE_TYPES.includes(it.type) && does(it, action))
       .filter(({ address, deposed }) => deposed === undefined && address !== withoutKey(address))
       .filter(({ change }) => uploadAt(child(change.after ?? change.before, 'path')))
       .map((it) => [withoutKey(it.address), it]);
@@ -34,11 +34,8 @@ export function withUploadsPaired(planned: readonly PlannedResource[]): PlannedR
     if (storeOf(old.change.before) !== storeOf(fresh.change.after)) return it;
     if (it === old) return [];
     const { before, before_sensitive } = old.change;
-    const actions = ['create', 'delete'];
-    return {
-      ...it,
-      change: { ...it.change, actions, before, before_sensitive, replace_paths: [['path']] },
-    };
+    const replacement = { actions: ['create', 'delete'], replace_paths: [['path']] };
+    return { ...it, change: { ...it.change, ...replacement, before, before_sensitive } };
   });
 }
 
@@ -68,8 +65,9 @@ export function nodesByTask(job: Change, redactor: Redactor): Map<string, string
       continue;
     if (!jobText.includes(target)) continue;
     try {
-      const text = fs.readFileSync(path.resolve(job.stack.directory, source), 'utf8');
-      const tasks = Object.entries((JSON.parse(text) as Release).tasks);
+      const tasks = Object.entries(
+        readJson<Release>(path.resolve(job.stack.directory, source)).tasks,
+      );
       return new Map(tasks.map(([key, nodes]) => [key, nodes.map((it) => redactor.redact(it))]));
     } catch {
       // Another tool's file of that name: the tasks are shown without nodes.

@@ -1,13 +1,12 @@
 // One saved plan applied, with a line for each construct as it is done.
 import { LakehouseError } from '../../lib/core/errors';
-import { Names } from '../plan/describe/names';
-import { describeErrors } from '../plan/describe/stack';
+import { contextOf, describeErrors } from '../plan/describe/stack';
 import { count, plainText, visible } from '../plan/markdown';
 import type { ResourceChange, StackReport } from '../plan/model';
 import type { PlannedStack } from '../plan/stack';
 import { mentions, type TerraformEvent } from '../terraform/messages';
 import { elapsed, type Display } from './display';
-import { isRoleRefusal, RoleNotInForce } from './new-roles';
+import { isRoleRefusal } from './new-roles';
 import type { Operation } from './operation';
 import { errorLines, isDeletedFile } from './summary';
 import { saveUnsavedState } from './unsaved-state';
@@ -69,8 +68,9 @@ class Progress {
     if (type !== 'apply_complete' && type !== 'apply_errored') return;
     this.running.delete(change);
     const { display } = this;
+    const label = display.text(change.label);
     if (type === 'apply_errored')
-      return this.note(`  ${display.paint('red', '✗')} ${display.text(change.label)} failed`);
+      return this.note(`  ${display.paint('red', '✗')} ${label} failed`);
     // The other half of an upload has an address of its own.
     if (change.action === 'replace' && change.role !== 'upload' && !this.halfway.has(change)) {
       this.halfway.add(change);
@@ -79,9 +79,7 @@ class Progress {
     this.pending.delete(change.address);
     if (change.role === 'access' || change.role === 'upload' || isDeletedFile(change)) return;
     const time = Date.now() - since >= 10_000 ? ` in ${elapsed(since)}` : '';
-    this.note(
-      `  ${display.paint('green', '✓')} ${display.text(change.label)} ${VERBS[change.action]?.[1]}${time}`,
-    );
+    this.note(`  ${display.paint('green', '✓')} ${label} ${VERBS[change.action]?.[1]}${time}`);
   }
 
   /** For a CI log, which would otherwise be silent for as long as a workspace takes to make. */
@@ -98,7 +96,7 @@ class Progress {
 /**
  * Returns the stack as it is afterwards, with its state in place of its plan.
  * @param share The number of stacks among which the lines of progress are shared.
- * @param mayRetry Throws {@link RoleNotInForce}, and shows no error, if only roles were refused.
+ * @param mayRetry Returns nothing, and shows no error, if only roles were refused.
  */
 export async function applyStack(
   operation: Operation,
@@ -106,8 +104,8 @@ export async function applyStack(
   report: StackReport,
   share: number,
   mayRetry = false,
-): Promise<PlannedStack> {
-  const { terraform, display, log, workspaces } = operation;
+): Promise<PlannedStack | undefined> {
+  const { environment, terraform, display, log, workspaces } = operation;
   const file = stack.saved?.file;
   if (file === undefined || stack.foreseen || stack.errors.length > 0) {
     throw new LakehouseError(`${stack.name} has no plan to apply. Full log: ${log.place}`);
@@ -138,25 +136,16 @@ export async function applyStack(
     display.tell(`${display.paint('green', '✓')} ${visible(stack.name)}: ${tally}`);
     return after;
   }
-  if (mayRetry && errors.every(isRoleRefusal)) throw new RoleNotInForce();
-  const { redactor } = log;
-  const { choice } = operation.environment;
-  const context = { stacks: [stack], redactor, names: new Names([stack], redactor), choice };
-  display.tell(
-    ...errorLines(
-      {
-        name: `${stack.name}: ${tally}`,
-        ...describeErrors(
-          errors.flatMap((it) =>
-            mentions([it], /errored\.tfstate/) ? (saved ? [] : UNSAVED) : it,
-          ),
-          stack,
-          context,
-        ),
-      },
-      display,
-    ),
+  if (mayRetry && errors.every(isRoleRefusal)) return undefined;
+  const told = errors.flatMap((it) =>
+    mentions([it], /errored\.tfstate/) ? (saved ? [] : UNSAVED) : it,
   );
+  const described = describeErrors(
+    told,
+    stack,
+    contextOf([stack], log.redactor, environment.choice),
+  );
+  display.tell(...errorLines({ name: `${stack.name}: ${tally}`, ...described }, display));
   throw new LakehouseError(
     `${stack.name} is not complete. What was done stays, and the same command carries on from there. Full log: ${log.place}`,
   );

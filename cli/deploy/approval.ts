@@ -4,22 +4,16 @@ import { isPlainObject } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { readText, parseJson } from '../../lib/system/text';
 import { OPEN } from '../plan/fingerprint';
-import { code, codeList } from '../plan/markdown';
+import { codeList } from '../plan/markdown';
 import type { Phrase, ResourceChange, StackReport } from '../plan/model';
-import { lossPhrase } from '../plan/wording';
+import { lossLine } from '../plan/wording';
 
 const REMAKE = 'Make it with: npx lakehouse preview -e <environment> --json';
 
 function isStackReport(value: unknown): value is StackReport {
   if (!isPlainObject(value) || typeof value.fingerprint !== 'string') return false;
-  const lists = [
-    value.changes,
-    value.access,
-    value.unreadAccess,
-    value.staleInputs,
-    value.waitingFor,
-  ];
-  if (!lists.every(Array.isArray)) return false;
+  const lists = ['changes', 'access', 'unreadAccess', 'staleInputs', 'waitingFor'];
+  if (!lists.every((key) => Array.isArray(value[key]))) return false;
   const { changes, access, unreadAccess } = value as unknown as StackReport;
   return (
     changes.every((it) => isPlainObject(it?.fingerprint)) &&
@@ -65,12 +59,8 @@ function difference(
   if (open && action === 'none') return undefined;
   const sameAddress = approved.changes.filter((it) => it.address === address);
   const counterpart = sameAddress.find((it) => actionCovers(it, change, open));
-  if (
-    approved.status === 'waiting' &&
-    action === 'create' &&
-    (counterpart || isNewIn(approved, address))
-  )
-    return undefined;
+  const isAwaited = approved.status === 'waiting' && action === 'create';
+  if (isAwaited && (counterpart || isNewIn(approved, address))) return undefined;
   if (!counterpart || (change.dataLoss && !counterpart.dataLoss)) {
     const verb = action === 'none' ? 'move or import' : action;
     return `${verb} ${label}${sameAddress[0] ? `, in place of ${sameAddress[0].action}` : ''}`;
@@ -104,7 +94,7 @@ function newLosses({ access }: StackReport, approved: StackReport): Phrase[] {
       return { ...change, lost: change.lost.filter((it) => !told?.lost.includes(it)) };
     })
     .filter(({ lost }) => lost.length > 0)
-    .map((change) => `${code(change.principal)} ${lossPhrase(change)}`);
+    .map(lossLine);
 }
 
 /**

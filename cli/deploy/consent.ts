@@ -53,6 +53,11 @@ export function refuseFailed(
   );
 }
 
+function whatWasDone(done: readonly string[]): string {
+  if (done.length === 0) return 'Nothing was changed.';
+  return `Only ${done.join(' and ')} ${done.length > 1 ? 'were' : 'was'} deployed.`;
+}
+
 export class Consent {
   private readonly shown = new Map<string, StackReport>();
 
@@ -73,10 +78,7 @@ export class Consent {
   ): Promise<void> {
     const { environment, display, log } = this.operation;
     const { yes, allowDataLoss, approved } = this.options;
-    const unchanged =
-      done.length > 0
-        ? `Only ${done.join(' and ')} ${done.length > 1 ? 'were' : 'was'} deployed.`
-        : 'Nothing was changed.';
+    const unchanged = whatWasDone(done);
     refuseFailed(report, this.operation, unchanged);
     const first = this.shown.size === 0;
     const news =
@@ -87,10 +89,8 @@ export class Consent {
     const title = first ? `Plan for ${environment.name}` : `${names} has more to do than was shown`;
     if (news) display.say(...planSummary(title, report, display, log.place, besides));
 
-    if (approved) this.refuseUnexpected(report, approved, unchanged, besides.length > 0);
-    const losses = report.stacks
-      .flatMap(({ changes }) => changes)
-      .filter(({ dataLoss }) => dataLoss);
+    this.refuseUnexpected(report, done, besides.length > 0);
+    const losses = report.stacks.flatMap(({ changes }) => changes.filter((it) => it.dataLoss));
     if (losses.length > 0 && !allowDataLoss) {
       throw new LakehouseError(
         `The plan has ${count(losses.length, 'change')} that ${losses.length > 1 ? 'lose' : 'loses'} data. If you mean it, pass --allow-data-loss. ${unchanged}`,
@@ -102,12 +102,9 @@ export class Consent {
     for (const stack of report.stacks) this.shown.set(stack.name, stack);
   }
 
-  refuseUnexpected(
-    { stacks }: Report,
-    approved: readonly StackReport[],
-    unchanged: string,
-    changesMore = false,
-  ): void {
+  refuseUnexpected({ stacks }: Report, done: readonly string[], changesMore = false): void {
+    const { approved } = this.options;
+    if (!approved) return;
     const differences = stacks.flatMap((stack) => {
       const counterpart = approved.find(({ name }) => name === stack.name);
       const extra = beyond(stack, counterpart);
@@ -118,21 +115,15 @@ export class Consent {
     });
     if (differences.length === 0) return;
     const more = differences.length - MOST_DIFFERENCES;
-    const blind = approved.some(
-      ({ skippedRefresh, unrefreshed }) => skippedRefresh || unrefreshed > 0,
-    );
-    throw new LakehouseError(
-      [
-        'The plan is not the one that was approved:',
-        ...differences.slice(0, MOST_DIFFERENCES),
-        ...(more > 0 ? [`  and ${more} more`] : []),
-        `Preview again, and have that approved. ${unchanged}`,
-        ...(blind
-          ? [
-              'The preview did not refresh everything, so this may be drift that it cannot see. Then preview as the deployer, with --refresh-mounts.',
-            ]
-          : []),
-      ].join('\n'),
-    );
+    const blind = approved.some((it) => it.skippedRefresh || it.unrefreshed > 0);
+    const lines = [
+      'The plan is not the one that was approved:',
+      ...differences.slice(0, MOST_DIFFERENCES),
+      more > 0 && `  and ${more} more`,
+      `Preview again, and have that approved. ${whatWasDone(done)}`,
+      blind &&
+        'The preview did not refresh everything, so this may be drift that it cannot see. Then preview as the deployer, with --refresh-mounts.',
+    ];
+    throw new LakehouseError(lines.filter(Boolean).join('\n'));
   }
 }

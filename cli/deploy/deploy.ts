@@ -21,7 +21,7 @@ import { withoutDeployedUpstream } from './chosen-stacks';
 import { clearRemovedAddresses } from './clear-addresses';
 import { Consent, type ConsentOptions } from './consent';
 import { heldBack, leftStores, targetsWithout, type LeftStores } from './left-stores';
-import { pauseAfterRoles, RoleNotInForce } from './new-roles';
+import { pauseAfterRoles } from './new-roles';
 import { pruneOldReleases, setAsideOldUploads } from './old-releases';
 import { operate, type Operation } from './operation';
 import { forgetOutlivedAccess } from './outlived-access';
@@ -31,11 +31,9 @@ import { resultLines, type Deployed } from './results';
 import { openState, settleStateAccess, stateAccessLines } from './state-access';
 import { refuseUnsavedState } from './unsaved-state';
 
-const PARALLEL_PLANS = 4;
 const MOST_PLANS_AGAIN = 3;
 /** Of an apply in which only new roles were refused. */
 const MOST_RETRIES = 5;
-const NO_FINDINGS = { findings: [], waived: [] };
 
 export interface DeployOptions extends ConsentOptions {
   /** @default true */
@@ -65,14 +63,22 @@ async function prepareStates(operation: Operation): Promise<void> {
     display.tell(`Wrote ${LOCK_FILE_NAME}, which pins the providers: commit it.`);
 }
 
+/** A stack on its way through the deploy. */
+interface Step {
+  readonly declared: OutputStack;
+  /** Its newest plan, or once it is applied, its state. */
+  stack: PlannedStack;
+  /** What was agreed to of that plan. */
+  report: StackReport;
+}
+
 class Deploy {
   private readonly consent: Consent;
-  /** Each stack's newest plan, or once it is applied, its state. */
-  private stacks: PlannedStack[] = [];
+  private steps: Step[] = [];
   private readonly done: string[] = [];
   private left: LeftStores = leftStores([]);
-  /** The positions of the stacks that have yet to delete a store of code. */
-  private readonly unfinished: number[] = [];
+  /** Those that have yet to delete a store of code. */
+  private readonly unfinished = new Set<Step>();
 
   constructor(
     private readonly operation: Operation,
@@ -81,16 +87,17 @@ class Deploy {
     this.consent = new Consent(operation, options);
   }
 
+  private get stacks(): PlannedStack[] {
+    return this.steps.map(({ stack }) => stack);
+  }
+
   async run(): Promise<void> {
     const { environment, display } = this.operation;
     const report = await display.busy('Checking the workspace', (retitle) => this.plan(retitle));
-    const idle =
-      this.stacks.every(({ saved }) => saved?.empty) &&
-      this.stacks.every((it) => it.errors.length === 0);
+    const idle = this.stacks.every(({ saved, errors }) => saved?.empty && errors.length === 0);
     const access = await stateAccessLines(this.operation, !idle);
     if (idle && access.length === 0) {
-      if (this.options.approved)
-        this.consent.refuseUnexpected(report, this.options.approved, 'Nothing was changed.');
+      this.consent.refuseUnexpected(report, []);
       for (const note of departedNotes(report)) display.warn(display.text(note));
     } else {
       await this.consent.obtain(report, [], access);
@@ -98,10 +105,12 @@ class Deploy {
       this.left = leftStores(this.stacks);
       const share = report.stacks.filter(({ status }) => status !== 'unchanged').length;
       for (const index of applyOrder(this.stacks))
-        await this.apply(index, report.stacks[index] as StackReport, Math.max(1, share));
+        await this.apply(this.steps[index] as Step, Math.max(1, share));
     }
     await this.deleteOldCode();
-    const deployed = await this.tidyUp();
+    // Read first, since the caller may lose their access.
+    const deployed = await this.deployed();
+    await settleStateAccess(this.operation);
     const verdict =
       this.done.length + access.length > 0
         ? `Deployed ${environment.name}.`
@@ -111,19 +120,16 @@ class Deploy {
 
   private async plan(retitle: (text: string) => void): Promise<Report> {
     const { environment, terraform, workspaces, display, log } = this.operation;
-    const { stacks, all, name } = environment;
+    const { stacks, all, name, choice = {} } = environment;
     let preparing: Promise<void> | undefined;
     const prepare = (): Promise<void> => (preparing ??= prepareStates(this.operation));
-    const { doctor = true } = this.options;
+    const { doctor = true, approved } = this.options;
     const problems = doctor ? await checkWorkspace(this.operation, prepare) : [];
     retitle('Initializing');
     await prepare();
     retitle(`Planning ${name}`);
     const [planned, departed] = await Promise.all([
-      planStacks(terraform, stacks, {
-        parallel: PARALLEL_PLANS,
-        readEmpty: this.options.approved !== undefined,
-      }),
+      planStacks(terraform, stacks, { readEmpty: approved !== undefined }),
       departedStacks(terraform, stacks, all, false),
     ]);
     log.learn(...planned);
@@ -131,134 +137,99 @@ class Deploy {
     const idle = kept.every(({ saved }) => saved?.empty);
     if (problems.length > 0) {
       if (!idle) refuseProblems(this.operation, problems);
-      const command = commandLine('doctor', environment.choice ?? {});
+      const command = commandLine('doctor', choice);
       display.warn(`A deploy that changes ${name} would be stopped. To see why: ${command}`);
     }
-    this.stacks = await withHeldAccess(kept, workspaces);
-    const checks = idle
-      ? NO_FINDINGS
-      : evaluateStacks(all, { stacks: stacks.map((it) => it.name) });
-    return buildReport(this.stacks, {
-      environments: [name],
-      choice: environment.choice,
-      departed,
-      checks,
-      variables: terraform.variables,
-    });
+    const whole = await withHeldAccess(kept, workspaces);
+    const checks = idle ? undefined : evaluateStacks(all, { stacks: stacks.map((it) => it.name) });
+    const report = buildReport(whole, { environments: [name], choice, departed, checks });
+    this.steps = stacks.map(
+      (declared, index) =>
+        ({ declared, stack: whole[index], report: report.stacks[index] }) as Step,
+    );
+    return report;
   }
 
   /** Applies the plan that was shown. If that no longer holds, its successor must be within it. */
-  private async apply(index: number, shown: StackReport, share: number): Promise<void> {
-    let [stack, report] = [this.stacks[index] as PlannedStack, shown];
-    const inputsChanged = upstreamOf(stack, this.stacks).some(({ name }) =>
-      this.done.includes(name),
-    );
-    let outdated = (await this.makeWay(stack)) || inputsChanged || stack.errors.length > 0;
+  private async apply(step: Step, share: number): Promise<void> {
+    const { stack } = step;
+    const inputsChanged = upstreamOf(stack, this.stacks).some((it) => this.done.includes(it.name));
+    let outdated = (await this.makeWay(step)) || inputsChanged || stack.errors.length > 0;
     for (let round = 1; outdated; round++) {
-      [stack, report] = await this.planAgain(index);
-      outdated = round < MOST_PLANS_AGAIN && (await this.makeWay(stack));
+      await this.planAgain(step);
+      outdated = round < MOST_PLANS_AGAIN && (await this.makeWay(step));
     }
-    const held = heldBack(stack, this.left);
-    if (held.length > 0) {
-      this.unfinished.push(index);
-      const targets = targetsWithout(stack, held);
-      if (targets.length === 0) return;
-      [, report] = await this.planAgain(index, targets);
-      return this.applyPlan(index, report, share, targets);
-    }
-    await this.applyPlan(index, report, share);
+    const held = heldBack(step.stack, this.left);
+    if (held.length === 0) return this.applyPlan(step, share);
+    this.unfinished.add(step);
+    const targets = targetsWithout(step.stack, held);
+    if (targets.length === 0) return;
+    await this.planAgain(step, targets);
+    await this.applyPlan(step, share, targets);
   }
 
-  private async applyPlan(
-    index: number,
-    shown: StackReport,
-    share: number,
-    targets?: readonly string[],
-  ): Promise<void> {
+  private async applyPlan(step: Step, share: number, targets?: readonly string[]): Promise<void> {
     const { operation, done } = this;
-    let [stack, report] = [this.stacks[index] as PlannedStack, shown];
-    const pause = pauseAfterRoles(stack);
-    for (let retries = 0; !stack.saved?.empty; retries++) {
+    const pause = pauseAfterRoles(step.stack);
+    for (let retries = 0; !step.stack.saved?.empty; retries++) {
       const mayRetry = pause !== undefined && retries < MOST_RETRIES;
-      const after = await applyStack(operation, stack, report, share, mayRetry).catch(
-        (error: unknown) => {
-          if (!(error instanceof RoleNotInForce)) throw error;
-        },
-      );
-      if (!done.includes(stack.name)) done.push(stack.name);
+      const after = await applyStack(operation, step.stack, step.report, share, mayRetry);
+      if (!done.includes(step.stack.name)) done.push(step.stack.name);
       if (after) {
-        this.stacks[index] = after;
+        step.stack = after;
         return;
       }
       operation.display.tell(`A new role is not in force yet. Trying again in ${pause} seconds.`);
       await setTimeout((pause ?? 0) * 1000);
-      [stack, report] = await this.planAgain(index, targets);
+      await this.planAgain(step, targets);
     }
   }
 
   /** Deletes the releases that no run needs, and then the stores that the code has left. */
   private async deleteOldCode(): Promise<void> {
-    const { environment, terraform } = this.operation;
-    const needed = await Promise.all(
-      environment.stacks.map(async (stack) => {
-        const state = await terraform.state(stack);
-        return state ? pruneOldReleases(this.operation, stack, state) : [];
-      }),
-    );
+    const deployed = await this.deployed();
+    const needed = await Promise.all(deployed.map((it) => pruneOldReleases(this.operation, it)));
     if (needed.flat().some((store) => this.left.stores.has(store))) return;
-    for (const index of this.unfinished.toSorted((a, b) => b - a)) {
-      const [stack, first] = await this.planAgain(index);
-      const forgot = await forgetOutlivedAccess(this.operation, stack);
-      const report = forgot ? (await this.planAgain(index))[1] : first;
-      await this.applyPlan(index, report, this.unfinished.length);
+    for (const step of this.steps.filter((it) => this.unfinished.has(it)).reverse()) {
+      await this.planAgain(step);
+      if (await forgetOutlivedAccess(this.operation, step.stack)) await this.planAgain(step);
+      await this.applyPlan(step, this.unfinished.size);
     }
   }
 
   /** The parts of an agreed plan that Terraform cannot do well. Returns whether there were any. */
-  private async makeWay(stack: PlannedStack): Promise<boolean> {
-    const cleared = await clearRemovedAddresses(this.operation, stack);
-    const absent = absentInputs(stack.plan).map(addressInState);
-    if (absent.length > 0) await this.operation.terraform.forget(stack, absent);
-    const forgot = await forgetOutlivedAccess(this.operation, stack, heldBack(stack, this.left));
-    const setAside = await setAsideOldUploads(this.operation, stack);
-    return cleared || absent.length > 0 || forgot || setAside;
+  private async makeWay({ stack }: Step): Promise<boolean> {
+    const { operation } = this;
+    return [
+      await clearRemovedAddresses(operation, stack),
+      await operation.terraform.forget(stack, absentInputs(stack.plan).map(addressInState)),
+      await forgetOutlivedAccess(operation, stack, heldBack(stack, this.left)),
+      await setAsideOldUploads(operation, stack),
+    ].includes(true);
   }
 
-  private async planAgain(
-    index: number,
-    targets?: readonly string[],
-  ): Promise<[PlannedStack, StackReport]> {
+  private async planAgain(step: Step, targets?: readonly string[]): Promise<void> {
     const { environment, terraform, workspaces, display, log } = this.operation;
-    const declared = environment.stacks[index] as OutputStack;
-    const [stack] = (await display.busy(`Planning ${declared.name}`, async () => {
-      const planned = [await planStack(terraform, declared, { targets })];
+    [step.stack] = (await display.busy(`Planning ${step.declared.name}`, async () => {
+      const planned = [await planStack(terraform, step.declared, { targets })];
       const kept = await keepingHiddenGrants(terraform, planned, workspaces, { targets });
       return withHeldAccess(kept, workspaces);
     })) as [PlannedStack];
-    log.learn(stack);
-    this.stacks[index] = stack;
-    const options = {
-      environments: [environment.name],
-      choice: environment.choice,
-      checks: NO_FINDINGS,
-      variables: terraform.variables,
-    };
-    const whole = buildReport(this.stacks.slice(0, index + 1), options);
-    const report = whole.stacks[index] as StackReport;
-    await this.consent.obtain({ ...whole, stacks: [report] }, this.done);
-    return [stack, report];
+    log.learn(step.stack);
+    const soFar = this.stacks.slice(0, this.steps.indexOf(step) + 1);
+    const { name, choice } = environment;
+    const whole = buildReport(soFar, { environments: [name], choice });
+    step.report = whole.stacks.at(-1) as StackReport;
+    await this.consent.obtain({ ...whole, stacks: [step.report] }, this.done);
   }
 
-  private async tidyUp(): Promise<Deployed[]> {
+  private async deployed(): Promise<Deployed[]> {
     const { environment, terraform } = this.operation;
-    const deployed = await Promise.all(
-      environment.stacks.map(async (stack) => {
-        const state = await terraform.state(stack);
-        return state ? [{ stack, state }] : [];
-      }),
-    );
-    await settleStateAccess(this.operation);
-    return deployed.flat();
+    const states = await Promise.all(environment.stacks.map((it) => terraform.state(it)));
+    return environment.stacks.flatMap((stack, index) => {
+      const state = states[index];
+      return state ? { stack, state } : [];
+    });
   }
 }
 

@@ -61,16 +61,11 @@ async function deployedStacks(operation: Operation): Promise<Deployed[]> {
 /** Every stack is planned before any is destroyed, so that a guard on data stops all of it. */
 async function destroy(operation: Operation, yes: boolean): Promise<void> {
   const { environment, terraform, display, log } = operation;
-  const { name, stacks, all } = environment;
+  const { name, stacks, all, choice } = environment;
   const plan = (stack: OutputStack): Promise<PlannedStack> =>
     planStack(terraform, stack, { destroy: true, env: placeholders(stack, terraform.variables) });
   const reportOf = (planned: PlannedStack[]): Report =>
-    buildReport(planned, {
-      environments: [name],
-      choice: environment.choice,
-      checks: { findings: [], waived: [] },
-      variables: terraform.variables,
-    });
+    buildReport(planned, { environments: [name], choice });
   const { deployed, planned, departed } = await display.busy(
     `Planning to destroy ${name}`,
     async () => {
@@ -94,7 +89,7 @@ async function destroy(operation: Operation, yes: boolean): Promise<void> {
   if (!yes) await confirm(`To destroy ${name}, type its name: `, UNCHANGED, name);
   for (const [index, { stack: declared, state }] of deployed.entries()) {
     let [stack, shown] = [planned[index] as PlannedStack, report];
-    await pruneOldReleases(operation, stack, state, { all: true });
+    await pruneOldReleases(operation, { stack, state }, { all: true });
     if (await forgetOutlivedAccess(operation, stack)) {
       stack = await display.busy(`Planning to destroy ${stack.name}`, () => plan(declared));
       log.learn(stack);

@@ -3,9 +3,18 @@
 // applied, with all that it takes to read it. It stays in the state, for this deploy or a later one.
 import { uploadAt } from '../plan/describe/uploads';
 import type { PlannedStack } from '../plan/stack';
-import { changesIn, child, type Json, type PlannedResource } from '../terraform/format';
+import {
+  addressInState,
+  changesIn,
+  child,
+  isDeleted,
+  type Json,
+  type PlannedResource,
+} from '../terraform/format';
 
 const FILE_TYPES = ['databricks_file', 'databricks_workspace_file'];
+
+export type Upload = Readonly<Record<'address' | 'path' | 'store', string>>;
 
 /** The stores that a deploy leaves, and who reads them. */
 export interface LeftStores {
@@ -17,26 +26,33 @@ export interface LeftStores {
 const changesOf = ({ plan }: PlannedStack): PlannedResource[] =>
   changesIn(plan).filter(({ mode }) => mode === 'managed');
 
-const isDeleted = ({ change, deposed }: PlannedResource): boolean =>
-  change.actions.join() === 'delete' && !deposed;
-
 /** The store of an upload, by the values of its resource. */
-export function storeOf(type: string, values: unknown): string | undefined {
+function storeOf(type: string, values: unknown): string | undefined {
   return FILE_TYPES.includes(type) ? uploadAt(String(child(values, 'path')))?.store : undefined;
+}
+
+export function uploadOf(address: string, type: string, values: unknown): Upload | undefined {
+  const store = storeOf(type, values);
+  return store === undefined ? undefined : { address, path: String(child(values, 'path')), store };
+}
+
+/** The uploads that a plan deletes, and for each whether the plan keeps others in its store. */
+export function oldUploads(stack: PlannedStack): (Upload & { readonly storeStays: boolean })[] {
+  const inUse = new Set(changesOf(stack).map(({ type, change }) => storeOf(type, change.after)));
+  return changesOf(stack).flatMap((it) => {
+    const upload = isDeleted(it) && uploadOf(addressInState(it), it.type, it.change.before);
+    return upload ? { ...upload, storeStays: inUse.has(upload.store) } : [];
+  });
 }
 
 export function leftStores(stacks: readonly PlannedStack[]): LeftStores {
   const [stores, readers] = [new Set<string>(), new Set<unknown>()];
-  for (const changes of stacks.map(changesOf)) {
-    const jobs = changes.filter(
+  for (const stack of stacks) {
+    const jobs = changesOf(stack).filter(
       ({ type, change }) => type === 'databricks_job' && change.before && change.after,
     );
     if (jobs.length === 0) continue;
-    const inUse = new Set(changes.map(({ type, change }) => storeOf(type, change.after)));
-    for (const { type, change } of changes.filter(isDeleted)) {
-      const store = storeOf(type, change.before);
-      if (store !== undefined && !inUse.has(store)) stores.add(store);
-    }
+    for (const { store, storeStays } of oldUploads(stack)) if (!storeStays) stores.add(store);
     for (const { change } of jobs) {
       const runAs = child(change.before, 'run_as', 0);
       readers.add(child(runAs, 'service_principal_name') || child(runAs, 'user_name'));

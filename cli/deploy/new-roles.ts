@@ -13,9 +13,6 @@ const REFUSED =
 /** The caller's own want of a privilege, and a firewall, which no wait cures. */
 const LASTING = /User does not have|ForbiddenBy(Firewall|Connection)/i;
 
-/** An apply failed only where a role was refused, and may be tried again. */
-export class RoleNotInForce extends Error {}
-
 /** The seconds for which a plan pauses after a role. Nothing if it makes or changes none. */
 export function pauseAfterRoles({ plan }: PlannedStack): number | undefined {
   const seconds = changesIn(plan)
@@ -26,9 +23,6 @@ export function pauseAfterRoles({ plan }: PlannedStack): number | undefined {
 
 /** Whether the cloud refused a role, as it does one that is too new. */
 export function isRoleRefusal(error: Diagnostic): boolean {
-  return (
-    TRIES_ROLE.test(error.address ?? '') &&
-    mentions([error], REFUSED) &&
-    !mentions([error], LASTING)
-  );
+  const isRefused = mentions([error], REFUSED) && !mentions([error], LASTING);
+  return isRefused && TRIES_ROLE.test(error.address ?? '');
 }

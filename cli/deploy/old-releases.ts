@@ -5,7 +5,6 @@ import { posix } from 'node:path';
 import { sortedUnique } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { shortHash } from '../../lib/core/hash';
-import type { OutputStack } from '../../lib/output/stack';
 import type { DatabricksClient } from '../databricks/client';
 import { unlessMissing } from '../databricks/errors';
 import { deleteEntry, readFile, writeFile } from '../databricks/files';
@@ -13,12 +12,12 @@ import { mapConcurrently } from '../plan/concurrently';
 import { uploadAt } from '../plan/describe/uploads';
 import { count } from '../plan/markdown';
 import type { PlannedStack } from '../plan/stack';
-import { addressInState, changesIn, child } from '../terraform/format';
 import type { State } from '../terraform/state';
-import { storeOf } from './left-stores';
+import { oldUploads, uploadOf, type Upload } from './left-stores';
 import type { Operation } from './operation';
 import { parseJson } from '../../lib/system/text';
 import { lastRuns, type Run } from '../databricks/jobs';
+import type { Deployed } from './results';
 
 interface OldRelease {
   readonly paths: readonly string[];
@@ -39,9 +38,7 @@ class ReleaseList {
   }
 
   async read(): Promise<OldRelease[]> {
-    const listed = parseJson<OldRelease[]>(
-      (await readFile(this.client, this.file))?.toString() ?? '',
-    );
+    const listed = parseJson<OldRelease[]>(String(await readFile(this.client, this.file)));
     // Whatever the file says, only uploads beside it are ever deleted.
     return (Array.isArray(listed) ? listed : []).map((it) => ({
       paths: [it?.paths].flat().filter((path) => uploadAt(path)?.store === this.store),
@@ -63,11 +60,10 @@ function jobsIn({ resources }: State): string[] {
     .map(({ attributes }) => String(attributes.id));
 }
 
-function uploadsIn({ resources }: State): { address: string; path: string; store: string }[] {
-  return resources.flatMap(({ address, type, attributes }) => {
-    const store = storeOf(type, attributes);
-    return store === undefined ? [] : [{ address, path: String(attributes.path), store }];
-  });
+function uploadsIn({ resources }: State): Upload[] {
+  return resources.flatMap(
+    ({ address, type, attributes }) => uploadOf(address, type, attributes) ?? [],
+  );
 }
 
 /** Those in progress, and each job's last if it failed, since that is the one that gets repaired. */
@@ -87,21 +83,12 @@ async function openRuns(client: DatabricksClient, jobs: readonly string[]): Prom
  * Those in a store that the stack leaves stay in the state, which alone leads to their list.
  */
 export async function setAsideOldUploads(
-  operation: Operation,
+  { terraform, workspaces, display }: Operation,
   stack: PlannedStack,
 ): Promise<boolean> {
-  const { terraform, workspaces, display } = operation;
-  const changes = changesIn(stack.plan).filter(({ deposed }) => !deposed);
-  const inUse = new Set(changes.map(({ type, change }) => storeOf(type, change.after)));
-  const old = changes.flatMap((planned) => {
-    const { actions, before } = planned.change;
-    const store = actions.join() === 'delete' ? storeOf(planned.type, before) : undefined;
-    const path = String(child(before, 'path'));
-    return store === undefined ? [] : [{ address: addressInState(planned), path, store }];
-  });
+  const old = oldUploads(stack);
   const state = old.length > 0 ? await terraform.state(stack) : undefined;
   if (!state || jobsIn(state).length === 0) return false;
-  const kept = old.filter(({ store }) => inUse.has(store));
   try {
     for (const store of sortedUnique(old.map((it) => it.store))) {
       const own = old.filter((it) => it.store === store);
@@ -109,7 +96,7 @@ export async function setAsideOldUploads(
       const listed = await list.read();
       const paths = own.map(({ path }) => path);
       const isListed = paths.every((path) => listed.at(-1)?.paths.includes(path));
-      if (inUse.has(store) || !isListed) await list.write([...listed, { paths }]);
+      if (own[0]?.storeStays || !isListed) await list.write([...listed, { paths }]);
     }
   } catch (error) {
     if (!LakehouseError.isLakehouseError(error)) throw error;
@@ -118,12 +105,8 @@ export async function setAsideOldUploads(
     );
     return false;
   }
-  if (kept.length > 0)
-    await terraform.forget(
-      stack,
-      kept.map(({ address }) => address),
-    );
-  return kept.length > 0;
+  const kept = old.flatMap(({ address, storeStays }) => (storeStays ? address : []));
+  return terraform.forget(stack, kept);
 }
 
 /** Deletes all that is listed, but for `needed` and for what has been deployed again. */
@@ -137,14 +120,12 @@ async function prune(
     ...needed.flatMap(({ paths }) => paths),
     ...uploadsIn(state).map(({ path }) => path),
   ]);
-  for (const path of sortedUnique(listed.flatMap(({ paths }) => paths)).filter(
-    (it) => !spared.has(it),
-  )) {
+  const all = new Set(listed.flatMap(({ paths }) => paths));
+  for (const path of sortedUnique(all.difference(spared))) {
     await deleteEntry(list.client, { path, isFolder: false });
     // Its folder stays if something else is in it.
-    await deleteEntry(list.client, { path: posix.dirname(path), isFolder: true }).catch(
-      () => undefined,
-    );
+    const folder = { path: posix.dirname(path), isFolder: true };
+    await deleteEntry(list.client, folder).catch(() => undefined);
   }
   if (JSON.stringify(needed) !== JSON.stringify(listed)) await list.write(needed);
 }
@@ -155,8 +136,7 @@ async function prune(
  */
 export async function pruneOldReleases(
   { workspaces, display }: Operation,
-  stack: OutputStack,
-  state: State,
+  { stack, state }: Deployed,
   { all = false } = {},
 ): Promise<string[]> {
   const waitedFor = new Set<number>();

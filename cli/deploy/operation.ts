@@ -26,33 +26,24 @@ export function operate<T>(
 ): Promise<T> {
   const display = new Display();
   const log = new Log(environment.directory, `${command}-${environment.name}`, environment.stacks);
-  const hooks = {
-    transcript: (line: string) => log.add(line),
-    onInterrupt: (times: number) => {
-      // Over the "^C" that the terminal has echoed.
-      if (process.stderr.isTTY) process.stderr.write('\r');
-      display.tell(times === 1 ? STOPPING : 'Ending Terraform at once.');
-    },
+  const transcript = (line: string): void => log.add(line);
+  const onInterrupt = (times: number): void => {
+    // Over the "^C" that the terminal has echoed.
+    if (process.stderr.isTTY) process.stderr.write('\r');
+    display.tell(times === 1 ? STOPPING : 'Ending Terraform at once.');
   };
-  return withTerraform(
-    { ...options, ...hooks, project: environment.directory },
-    async (terraform) => {
-      try {
-        return await work({
-          environment,
-          terraform,
-          workspaces: new Workspaces(terraform),
-          display,
-          log,
-        });
-      } catch (error) {
-        if (terraform.interrupted)
-          display.tell(`Stopped. Run the ${command} again to carry on. Log: ${log.place}`);
-        if (!LakehouseError.isLakehouseError(error)) throw error;
-        throw new LakehouseError(log.redactor.redact(error.message));
-      } finally {
-        log.save();
-      }
-    },
-  );
+  const project = environment.directory;
+  return withTerraform({ ...options, transcript, onInterrupt, project }, async (terraform) => {
+    const workspaces = new Workspaces(terraform);
+    try {
+      return await work({ environment, terraform, workspaces, display, log });
+    } catch (error) {
+      if (terraform.interrupted)
+        display.tell(`Stopped. Run the ${command} again to carry on. Log: ${log.place}`);
+      if (!LakehouseError.isLakehouseError(error)) throw error;
+      throw new LakehouseError(log.redactor.redact(error.message));
+    } finally {
+      log.save();
+    }
+  });
 }

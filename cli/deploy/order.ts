@@ -2,12 +2,12 @@ import { upstreamOf } from '../../lib/output/stack';
 import { isBookkeeping } from '../plan/bookkeeping';
 import type { PlannedStack } from '../plan/stack';
 import { pendingChanges } from '../plan/waiting';
+import { does } from '../terraform/format';
 
 /** Whether a stack's plan only deletes, and nothing of a kind that a later stack writes. */
 function canGoLast(stack: PlannedStack, all: readonly PlannedStack[]): boolean {
   const changes = pendingChanges(stack).filter(
-    ({ mode, address, change }) =>
-      mode === 'managed' && !isBookkeeping(address) && change.actions[0] !== 'no-op',
+    (it) => it.mode === 'managed' && !isBookkeeping(it.address) && !does(it, 'no-op'),
   );
   const outputs = Object.values(stack.plan?.output_changes ?? {});
   const later = all.filter((it) => upstreamOf(it, all).includes(stack));
@@ -16,10 +16,7 @@ function canGoLast(stack: PlannedStack, all: readonly PlannedStack[]): boolean {
     .filter(({ change }) => change.actions.some((it) => it === 'create' || it === 'update'));
   return (
     changes.length > 0 &&
-    changes.every(
-      ({ type, change }) =>
-        change.actions.join() === 'delete' && !made.some((it) => it.type === type),
-    ) &&
+    changes.every((it) => does(it, 'delete') && !made.some(({ type }) => type === it.type)) &&
     outputs.every(({ actions }) => actions[0] === 'no-op' || actions[0] === 'delete') &&
     [stack, ...later].every(({ errors }) => errors.length === 0)
   );

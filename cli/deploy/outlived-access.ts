@@ -5,7 +5,7 @@ import {
   addressInState,
   changesIn,
   child,
-  entriesOf,
+  isDeleted,
   valuesOf,
   type Json,
   type PlannedResource,
@@ -39,17 +39,14 @@ function givesManagement(values: Json | undefined): boolean {
   const levels = [
     child(values, 'permission'),
     ...valuesOf(child(values, 'privileges')),
-    ...entriesOf(child(values, 'access_control')).map(([, it]) => child(it, 'permission_level')),
+    ...valuesOf(child(values, 'access_control')).map((it) => child(it, 'permission_level')),
   ];
   return levels.some((level) => /^(MANAGE|CAN_MANAGE|IS_OWNER)$/.test(String(level)));
 }
 
 /** The addresses of the rights to manage that a plan deletes together with their object. */
 export function outlivedAccess(changes: readonly PlannedResource[]): string[] {
-  const deleted = changes.filter(
-    ({ mode, deposed, change }) =>
-      mode === 'managed' && !deposed && change.actions.join() === 'delete',
-  );
+  const deleted = changes.filter(isDeleted);
   const gone = new Set(
     deleted.flatMap(({ type, change }) =>
       ['id', 'object_id'].map((key) => `${type} ${child(change.before, key) ?? ''}`),
@@ -69,13 +66,11 @@ export function outlivedAccess(changes: readonly PlannedResource[]): string[] {
  * Returns whether the plan must be made again.
  * @param held Deletions that are not applied yet.
  */
-export async function forgetOutlivedAccess(
+export function forgetOutlivedAccess(
   { terraform }: Operation,
   stack: PlannedStack,
   held: readonly PlannedResource[] = [],
 ): Promise<boolean> {
   const changes = changesIn(stack.plan).filter((it) => !held.includes(it));
-  const addresses = outlivedAccess(changes);
-  if (addresses.length > 0) await terraform.forget(stack, addresses);
-  return addresses.length > 0;
+  return terraform.forget(stack, outlivedAccess(changes));
 }

@@ -2,6 +2,7 @@
 import { sortedBy } from '../../lib/core/collections';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
+import { namesOf } from '../app/choose-job';
 import { commandLine } from '../app/command-line';
 import { shorten, visible } from '../plan/markdown';
 import type { State } from '../terraform/state';
@@ -19,12 +20,9 @@ function jobsOf({ stack, state }: Deployed): { key: string; url: string }[] {
   return state.resources
     .filter(({ type }) => type === 'databricks_job')
     .map(({ address, attributes: { name, url } }) => {
-      const id = stack
-        .resourceAt(address)
-        ?.constructPath?.replace(/\/Resource$/, '')
-        .split('/')
-        .at(-1);
-      return { key: id ?? String(name), url: typeof url === 'string' ? url : '' };
+      const job = stack.resourceAt(address);
+      const key = job?.constructPath ? namesOf(job).id : String(name);
+      return { key, url: typeof url === 'string' ? url : '' };
     });
 }
 
@@ -46,25 +44,18 @@ export function resultLines(
   const safe = (text: string): string => visible(shorten(redactor.redact(text), 300));
   const jobs = sortedBy(deployed.flatMap(jobsOf), ({ key }) => key);
   const outputs = deployed.flatMap(outputsOf);
-  const width = Math.max(0, ...jobs.slice(0, MOST_JOBS).map(({ key }) => key.length));
+  const shown = jobs.slice(0, MOST_JOBS);
+  const width = Math.max(0, ...shown.map(({ key }) => key.length));
   const { choice = {} } = environment;
   const terraform = commandLine('terraform', { config: choice.config, app: choice.app });
+  const more = (number: number, command: string): string[] =>
+    number > 0 ? [`  and ${number} more: ${command}`] : [];
+  const start = jobs[0] && commandLine('run', choice, safe(jobs[0].key));
   return [
     ...outputs.slice(0, MOST_OUTPUTS).map((it) => `  ${safe(it)}`),
-    ...(outputs.length > MOST_OUTPUTS
-      ? [`  and ${outputs.length - MOST_OUTPUTS} more: ${terraform} <stack> -- output`]
-      : []),
-    ...jobs
-      .slice(0, MOST_JOBS)
-      .map(({ key, url }) => `  ${display.paint('cyan', safe(key).padEnd(width))}  ${safe(url)}`),
-    ...(jobs.length > MOST_JOBS
-      ? [`  and ${jobs.length - MOST_JOBS} more: ${commandLine('status', choice)}`]
-      : []),
-    ...jobs
-      .slice(0, 1)
-      .map(
-        ({ key }) =>
-          `Start ${jobs.length > 1 ? 'one' : 'it'} with: ${commandLine('run', choice, safe(key))}`,
-      ),
+    ...more(outputs.length - MOST_OUTPUTS, `${terraform} <stack> -- output`),
+    ...shown.map((it) => `  ${display.paint('cyan', safe(it.key).padEnd(width))}  ${safe(it.url)}`),
+    ...more(jobs.length - MOST_JOBS, commandLine('status', choice)),
+    ...(start ? [`Start ${jobs.length > 1 ? 'one' : 'it'} with: ${start}`] : []),
   ];
 }

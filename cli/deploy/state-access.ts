@@ -6,33 +6,22 @@ import type { DatabricksClient } from '../databricks/client';
 import { code, codeList } from '../plan/markdown';
 import { FolderAccess } from '../terraform/workspace-state/access';
 import type { Operation } from './operation';
-import type { Line } from './summary';
-
-interface Folder {
-  readonly client: DatabricksClient;
-  readonly path: string;
-  readonly wanted: Map<string, readonly StateUser[]>;
-}
+import { marked, type Line } from './summary';
 
 async function readAccess({ environment, terraform }: Operation): Promise<FolderAccess[]> {
+  type Folder = { client: DatabricksClient; path: string; wanted: Map<string, StateUser[]> };
   const folders = new Map<string, Folder>();
   for (const stack of environment.stacks) {
     const place = await terraform.storeOf(stack)?.open();
     if (!place) continue;
     const { client, file } = place;
     const path = posix.dirname(file);
-    getOrCreate(folders, client.host + path, () => ({
-      client,
-      path,
-      wanted: new Map(),
-    })).wanted.set(posix.basename(file), (stack.notes.stateUsers ?? []) as StateUser[]);
+    const blank = (): Folder => ({ client, path, wanted: new Map() });
+    const { wanted } = getOrCreate(folders, client.host + path, blank);
+    wanted.set(posix.basename(file), (stack.notes.stateUsers ?? []) as StateUser[]);
   }
-  const all = await Promise.all(
-    [...folders.values()].map(({ client, path, wanted }) =>
-      FolderAccess.read(client, path, wanted),
-    ),
-  );
-  return all.flatMap((it) => it ?? []);
+  const reads = [...folders.values()].map((it) => FolderAccess.read(it.client, it.path, it.wanted));
+  return (await Promise.all(reads)).flatMap((it) => it ?? []);
 }
 
 /** @param mayMakePrincipals Whether those that the workspace lacks may come with this deploy. */
@@ -41,16 +30,13 @@ export async function stateAccessLines(
   mayMakePrincipals: boolean,
 ): Promise<Line[]> {
   const phrases = (verb: string, all: readonly { name: string; level: string }[]): string[] =>
-    [...new Set(all.map(({ level }) => level))].map((level) => {
-      const names = [...new Set(all.filter((it) => it.level === level).map(({ name }) => name))];
+    [...Map.groupBy(all, ({ level }) => level)].map(([level, holders]) => {
+      const names = [...new Set(holders.map(({ name }) => name))];
       return `${codeList(names, Infinity)} ${verb}${names.length > 1 ? '' : 's'} ${code(level)} on the folder of the state`;
     });
   return (await readAccess(operation)).flatMap(({ gains, losses, unknown }) => [
-    ...phrases('lose', losses).map((phrase): Line => ({ mark: '-', phrase })),
-    ...phrases('gain', [...gains, ...(mayMakePrincipals ? unknown : [])]).map((phrase): Line => ({
-      mark: '+',
-      phrase,
-    })),
+    ...marked('-', phrases('lose', losses)),
+    ...marked('+', phrases('gain', [...gains, ...(mayMakePrincipals ? unknown : [])])),
   ]);
 }
 

@@ -1,7 +1,7 @@
 // The preview's report, as short as a terminal wants it. Nothing that deletes or takes away is cut.
 import { getOrCreate } from '../../lib/core/collections';
 import { code, codeList, count, plainText, shorten, visible } from '../plan/markdown';
-import type { Counts, Phrase, Report, ResourceChange, StackReport } from '../plan/model';
+import type { Phrase, Report, ResourceChange, StackReport } from '../plan/model';
 import * as wording from '../plan/wording';
 import type { Display } from './display';
 import { listed } from '../../lib/core/listed';
@@ -20,6 +20,12 @@ export interface Line {
   readonly optional?: boolean;
 }
 
+const WITHOUT_COUNTS = {
+  unchanged: 'no changes',
+  waiting: 'nothing known to change',
+  changed: 'no resource changes',
+};
+
 const COLOURS = {
   '+': 'green',
   '~': 'yellow',
@@ -29,17 +35,24 @@ const COLOURS = {
   ' ': 'dim',
 } as const;
 
+/** A line for each phrase that there is. */
+export function marked(
+  mark: Line['mark'],
+  phrases: readonly (Phrase | false | undefined)[],
+): Line[] {
+  return phrases.flatMap((phrase) => (phrase ? { mark, phrase } : []));
+}
+
+function optional(mark: Line['mark'], phrases: readonly Phrase[]): Line[] {
+  return phrases.map((phrase) => ({ mark, phrase, optional: true }));
+}
+
 function countsText({ counts, status }: StackReport): string {
-  const parts = (Object.keys(counts) as (keyof Counts)[]).flatMap((it) =>
-    counts[it] > 0 ? `${counts[it]} to ${it}` : [],
+  if (status === 'failed') return 'failed';
+  const parts = Object.entries(counts).flatMap(([verb, number]) =>
+    number > 0 ? `${number} to ${verb}` : [],
   );
-  const otherwise = {
-    unchanged: 'no changes',
-    waiting: 'nothing known to change',
-    changed: 'no resource changes',
-    failed: '',
-  };
-  return status === 'failed' ? 'failed' : parts.join(', ') || otherwise[status];
+  return parts.join(', ') || WITHOUT_COUNTS[status];
 }
 
 function table(stacks: readonly StackReport[]): string[] {
@@ -66,23 +79,17 @@ function destructiveLines(stacks: readonly StackReport[]): Line[] {
   const all = stacks.flatMap(wording.destructiveIn).filter(({ role }) => role !== 'access');
   const brief = all.filter(({ dataLoss, hint }) => all.length > 6 && !dataLoss && !hint);
   const full = all.filter((it) => !brief.includes(it));
-  const verbOf = (action: string): string => (action === 'delete' ? 'Delete' : 'Replace');
   return [
-    ...full.flatMap(({ action, label, cause, dataLoss, caution, hint }): Line[] => [
-      { mark: '-', phrase: `${verbOf(action)} ${label}: ${cause}.` },
-      ...(dataLoss
-        ? [{ mark: '!' as const, phrase: `Data loss: ${dataLoss}. ${caution ?? ''}` }]
-        : []),
-      ...[!dataLoss && caution, hint].flatMap((phrase) =>
-        phrase ? [{ mark: ' ' as const, phrase }] : [],
-      ),
+    ...full.flatMap(({ action, label, cause, dataLoss, caution, hint }) => [
+      ...marked('-', [`${wording.verbOf(action)} ${label}: ${cause}.`]),
+      ...marked('!', [dataLoss && `Data loss: ${dataLoss}. ${caution ?? ''}`]),
+      ...marked(' ', [!dataLoss && caution, hint]),
     ]),
-    ...['delete', 'replace'].flatMap((action) =>
-      byKind(
-        brief.filter((it) => it.action === action),
-        Infinity,
-      ).map((it): Line => ({ mark: '-', phrase: `${verbOf(action)} ${it}` })),
-    ),
+    ...(['delete', 'replace'] as const).flatMap((action) => {
+      const doing = brief.filter((it) => it.action === action);
+      const phrases = byKind(doing, Infinity).map((it) => `${wording.verbOf(action)} ${it}`);
+      return marked('-', phrases);
+    }),
   ];
 }
 
@@ -95,71 +102,49 @@ function changeLines(stacks: readonly StackReport[]): Line[] {
     ...byKind(told.filter(isNew), 6),
     ...(uploads.length > 0 ? [count(uploads.length, 'upload')] : []),
   ];
-  return [
-    ...told
-      .filter((it) => !isNew(it))
-      .map((it): Line => ({ mark: '~', phrase: wording.changeLine(it), optional: true })),
-    // A new network has dozens of kinds, which would push the rest off the screen.
-    ...(created.length > 10 ? [...created.slice(0, 9), created.slice(9).join('; ')] : created).map(
-      (phrase): Line => ({ mark: '+', phrase, optional: true }),
-    ),
-  ];
+  // A new network has dozens of kinds, which would push the rest off the screen.
+  if (created.length > 10) created.push(created.splice(9).join('; '));
+  const changed = told.filter((it) => !isNew(it)).map(wording.changeLine);
+  return [...optional('~', changed), ...optional('+', created)];
 }
 
 function accessLines(stacks: readonly StackReport[]): Line[] {
   const access = stacks.flatMap((stack) => stack.access);
-  const gains = new Map<string, Phrase[]>();
-  for (const change of access.filter((it) => it.gained.length > 0 && !wording.makesAdmin(it))) {
-    getOrCreate(gains, change.principal, () => []).push(
-      `${codeList(change.gained, Infinity)} on ${change.on}`,
-    );
-  }
-  return [
-    ...stacks
-      .flatMap(({ unreadAccess }) => unreadAccess)
-      .map((it): Line => ({ mark: '!', phrase: wording.unreadPhrase(it) })),
-    ...access.filter(wording.makesAdmin).map((it): Line => ({
-      mark: '!',
-      phrase: `${code(it.principal)} ${wording.gainPhrase(it)}`,
-    })),
-    ...access
-      .filter(({ lost }) => lost.length > 0)
-      .map((it): Line => ({
-        mark: '-',
-        phrase: `${code(it.principal)} ${wording.lossPhrase(it)}`,
-      })),
-    ...[...gains].map(([principal, all]): Line => {
-      const more = all.length > 2 ? `; and rights on ${count(all.length - 2, 'more object')}` : '';
-      return {
-        mark: '+',
-        phrase: `${code(principal)} gains ${all.slice(0, 2).join('; ')}${more}`,
-        optional: true,
-      };
-    }),
-  ];
+  const unread = stacks.flatMap(({ unreadAccess }) => unreadAccess.map(wording.unreadPhrase));
+  const admins = access
+    .filter(wording.makesAdmin)
+    .map((it) => `${code(it.principal)} ${wording.gainPhrase(it)}`);
+  const losses = access.filter(({ lost }) => lost.length > 0).map(wording.lossLine);
+  const gaining = access.filter((it) => it.gained.length > 0 && !wording.makesAdmin(it));
+  const gains = [...Map.groupBy(gaining, (it) => it.principal)].map(([principal, all]) => {
+    const named = all.slice(0, 2).map(({ gained, on }) => `${codeList(gained, Infinity)} on ${on}`);
+    if (all.length > 2) named.push(`and rights on ${count(all.length - 2, 'more object')}`);
+    return `${code(principal)} gains ${named.join('; ')}`;
+  });
+  return [...marked('!', [...unread, ...admins]), ...marked('-', losses), ...optional('+', gains)];
 }
 
 function otherLines({ stacks, findings }: Report): Line[] {
-  return [
+  return optional('•', [
     ...stacks.flatMap(({ name, drift }) =>
       drift.filter(({ undone }) => undone).map((it) => `Drift: ${wording.driftLine(name, it)}`),
     ),
-    ...findings.map(
-      ({ level, rule, path, message }) =>
-        `Policy ${level} ${code(rule)} at ${code(path.replace(/\/Resource$/, ''))}: ${visible(message)}`,
-    ),
-  ].map((phrase) => ({ mark: '•', phrase, optional: true }));
+    ...findings.map((it) => `Policy ${it.level} ${wording.ruleAt(it)}: ${visible(it.message)}`),
+  ]);
 }
 
 function render(
+  title: string,
+  stacks: readonly StackReport[],
   lines: readonly Line[],
-  room: number,
+  verdict: string,
   display: Display,
   logPlace: string,
 ): string[] {
-  const optional = lines.filter((it) => it.optional);
-  const kept = Math.max(LEAST_OPTIONAL_LINES, room - (lines.length - optional.length) - 1);
-  const dropped = new Set(optional.slice(kept));
+  const spare = lines.filter((it) => it.optional);
+  // The title, the verdict and the count of what is left out take a line each.
+  const room = MOST_LINES - 3 - stacks.length - (lines.length - spare.length);
+  const dropped = new Set(spare.slice(Math.max(LEAST_OPTIONAL_LINES, room)));
   const shown = lines
     .filter((it) => !dropped.has(it))
     .map(({ mark, phrase, optional }) => {
@@ -167,9 +152,8 @@ function render(
       const text = long ? shorten(plainText(phrase), LONGEST_CHANGE) : display.text(phrase);
       return `  ${display.paint(COLOURS[mark], mark)} ${text.trimEnd()}`;
     });
-  return dropped.size > 0
-    ? [...shown, `  … and ${count(dropped.size, 'more line')} in ${logPlace}`]
-    : shown;
+  if (dropped.size > 0) shown.push(`  … and ${count(dropped.size, 'more line')} in ${logPlace}`);
+  return [display.paint('bold', title), ...table(stacks), ...shown, display.paint('bold', verdict)];
 }
 
 export function planSummary(
@@ -180,24 +164,17 @@ export function planSummary(
   besides: readonly Line[] = [],
 ): string[] {
   const { stacks } = report;
-  const notes = wording
-    .notes(report, { brief: true })
-    .map((phrase): Line => ({ mark: '•', phrase }));
-  const onlyBesides = besides.length > 0 && stacks.every(({ status }) => status === 'unchanged');
   const lines = [
-    ...notes,
+    ...marked('•', wording.notes(report, { brief: true })),
     ...destructiveLines(stacks),
     ...changeLines(stacks),
     ...accessLines(stacks),
     ...besides,
     ...otherLines(report),
   ];
-  return [
-    display.paint('bold', title),
-    ...table(stacks),
-    ...render(lines, MOST_LINES - stacks.length - 2, display, logPlace),
-    display.paint('bold', onlyBesides ? ONLY_ACCESS : plainText(wording.headline(report))),
-  ];
+  const onlyBesides = besides.length > 0 && stacks.every(({ status }) => status === 'unchanged');
+  const verdict = onlyBesides ? ONLY_ACCESS : plainText(wording.headline(report));
+  return render(title, stacks, lines, verdict, display, logPlace);
 }
 
 /** Files are many, and their paths long, so a deletion of them is counted and not listed. */
@@ -212,33 +189,22 @@ export function destroySummary(
   logPlace: string,
 ): string[] {
   const all = stacks.flatMap(({ changes }) => changes).filter(({ action }) => action === 'delete');
-  const losses = new Map<Phrase, ResourceChange[]>();
   const [files, named] = [all.filter(isDeletedFile), all.filter((it) => !isDeletedFile(it))];
-  for (const change of named)
-    if (change.dataLoss) getOrCreate(losses, change.dataLoss, () => []).push(change);
+  const losses = [...Map.groupBy(named, ({ dataLoss }) => dataLoss)].map(([what, own]) => {
+    const each = own.length > 1 ? ' for each' : '';
+    return what && `${byKind(own, Infinity).join(', ')}. Data loss${each}: ${what}`;
+  });
   const others = named.filter(({ dataLoss, role }) => !dataLoss && role !== 'access');
   const inputs = files.filter(({ dataLoss }) => dataLoss).length;
-  const counted = (mark: Line['mark'], number: number, noun: string, more = ''): Line[] =>
-    number > 0 ? [{ mark, phrase: count(number, noun) + more }] : [];
   const lines = [
-    ...[...losses].map(([what, own]): Line => {
-      const phrase = `${byKind(own, Infinity).join(', ')}. Data loss${own.length > 1 ? ' for each' : ''}: ${what}`;
-      return { mark: '!', phrase };
-    }),
-    ...counted('!', inputs, 'input file', '. Data loss: what was uploaded'),
-    ...byKind(others, 6).map((phrase): Line => ({ mark: '-', phrase, optional: true })),
-    ...counted('-', files.length - inputs, 'upload'),
+    ...marked('!', losses),
+    ...marked('!', [inputs > 0 && `${count(inputs, 'input file')}. Data loss: what was uploaded`]),
+    ...optional('-', byKind(others, 6)),
+    ...marked('-', [files.length > inputs && count(files.length - inputs, 'upload')]),
   ];
   const lost = all.filter(({ dataLoss }) => dataLoss).length;
-  return [
-    display.paint('bold', title),
-    ...table(stacks),
-    ...render(lines, MOST_LINES - stacks.length - 2, display, logPlace),
-    display.paint(
-      'bold',
-      `${count(all.length, 'resource')} to delete${lost > 0 ? `, ${lost} with data loss` : ''}.`,
-    ),
-  ];
+  const verdict = `${count(all.length, 'resource')} to delete${lost > 0 ? `, ${lost} with data loss` : ''}.`;
+  return render(title, stacks, lines, verdict, display, logPlace);
 }
 
 /** Terraform's first errors, cut short, and then the causes and fixes that are known. */

@@ -11,6 +11,7 @@ import { saveUnsavedState } from './unsaved-state';
 
 const CAUTION =
   'Free it only if that command is no longer running. If it could not save its state, its owner must do that first.';
+const NOTHING_TO_REMOVE = /Invalid target address|No state file was found/;
 
 async function lockOn(terraform: Terraform, stack: OutputStack): Promise<LockInfo | undefined> {
   const store = terraform.storeOf(stack);
@@ -19,24 +20,16 @@ async function lockOn(terraform: Terraform, stack: OutputStack): Promise<LockInf
   const probe = ['state', 'rm', '-no-color', '-dry-run', 'terraform_data.no_such_resource'];
   const { errors } = await terraform.runInitialized(stack, probe);
   const lock = lockIn(errors);
-  if (
-    lock ||
-    errors.length === 0 ||
-    mentions(errors, /Invalid target address|No state file was found/)
-  )
-    return lock;
+  const isFree = errors.length === 0 || mentions(errors, NOTHING_TO_REMOVE);
+  if (lock || isFree) return lock;
   throw failure(`Could not see whether ${stack.name} is locked.`, errors);
 }
 
 async function free(terraform: Terraform, stack: OutputStack, { ID }: LockInfo): Promise<boolean> {
   const store = terraform.storeOf(stack);
   if (store) return store.unlock(ID);
-  const { errors } = await terraform.runInitialized(stack, [
-    'force-unlock',
-    '-no-color',
-    '-force',
-    ID,
-  ]);
+  const args = ['force-unlock', '-no-color', '-force', ID];
+  const { errors } = await terraform.runInitialized(stack, args);
   if (errors.length > 0) throw failure(`Could not free the lock on ${stack.name}.`, errors);
   return true;
 }

@@ -15,10 +15,8 @@ export async function saveUnsavedState(
   { terraform, display }: Pick<Operation, 'terraform' | 'display'>,
   stack: OutputStack,
 ): Promise<boolean> {
-  const [file, lockFile] = [
-    path.join(stack.directory, UNSAVED),
-    path.join(stack.directory, KEPT_LOCK_FILE),
-  ];
+  const file = path.join(stack.directory, UNSAVED);
+  const lockFile = path.join(stack.directory, KEPT_LOCK_FILE);
   const store = terraform.storeOf(stack);
   if (!store || !fs.existsSync(lockFile)) return false;
   const id = fs.readFileSync(lockFile, 'utf8');

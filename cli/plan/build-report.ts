@@ -1,7 +1,6 @@
 import type { CheckReport, Finding } from '../../lib/checks/report';
 import type { Choice } from '../app/command-line';
-import { Names } from './describe/names';
-import { describeStack } from './describe/stack';
+import { contextOf, describeStack } from './describe/stack';
 import type { Report } from './model';
 import { redactorFor } from './secrets';
 import type { PlannedStack } from './stack';
@@ -12,15 +11,16 @@ export interface ReportOptions {
   readonly choice?: Choice;
   readonly commit?: string;
   readonly departed?: Report['departed'];
-  readonly checks: Pick<CheckReport, 'findings' | 'waived'>;
-  /** The environment variables that Terraform ran with, for the secrets among them. */
-  readonly variables: NodeJS.ProcessEnv;
+  readonly checks?: Pick<CheckReport, 'findings' | 'waived'>;
+  /** Those that Terraform ran with, for the secrets among them. @default those of this process */
+  readonly variables?: NodeJS.ProcessEnv;
 }
 
 /** Turns plans into a report that holds nothing sensitive. */
 export function buildReport(stacks: readonly PlannedStack[], options: ReportOptions): Report {
-  const redactor = redactorFor(stacks, options.variables);
-  const context = { stacks, redactor, names: new Names(stacks, redactor), choice: options.choice };
+  const { environments, choice, commit, departed = [], checks, variables = process.env } = options;
+  const redactor = redactorFor(stacks, variables);
+  const context = contextOf(stacks, redactor, choice);
   const redacted = (finding: Finding): Finding => ({
     ...finding,
     message: redactor.redact(finding.message),
@@ -28,12 +28,12 @@ export function buildReport(stacks: readonly PlannedStack[], options: ReportOpti
   });
   return {
     format: 1,
-    environments: options.environments,
-    commit: options.commit,
+    environments,
+    commit,
     stacks: stacks.map((stack) => describeStack(stack, context)),
-    departed: options.departed ?? [],
-    findings: options.checks.findings.map(redacted),
-    waived: options.checks.waived.map(redacted),
+    departed,
+    findings: checks?.findings.map(redacted) ?? [],
+    waived: checks?.waived.map(redacted) ?? [],
   };
 }
 

@@ -68,10 +68,8 @@ export { count } from '../../lib/core/listed';
 
 /** The first few names as code, and how many more there are. */
 export function codeList(names: readonly string[], most = 6): string {
-  return listed(
-    names.map((name) => code(name)),
-    most,
-  );
+  const spans = names.map((name) => code(name));
+  return listed(spans, most);
 }
 
 /** A phrase without its Markdown, for a terminal. */

@@ -16,8 +16,8 @@ import { neverDeployed } from './waiting';
 const MOUNT = /(^|\.)databricks_(\w+_)?mount\./;
 
 export interface PlanStacksOptions {
-  /** How many stacks are planned at once. */
-  readonly parallel: number;
+  /** How many stacks are planned at once. @default 4 */
+  readonly parallel?: number;
   /** Leaves stacks with mounts unrefreshed, since that starts a cluster. */
   readonly spareMounts?: boolean;
   /** Whether to read the plans also when none has a change, for the drift in them. */
@@ -121,7 +121,7 @@ export async function planStack(
 export async function planStacks(
   terraform: Terraform,
   stacks: readonly OutputStack[],
-  { parallel, spareMounts, readEmpty, onStep }: PlanStacksOptions,
+  { parallel = 4, spareMounts, readEmpty, onStep }: PlanStacksOptions,
 ): Promise<PlannedStack[]> {
   // Before any plan, since `init` rewrites providers in a shared plugin cache.
   for (const stack of stacks) {

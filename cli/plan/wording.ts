@@ -1,4 +1,5 @@
 // The sentences that a preview and a deploy both say, as Markdown.
+import type { Finding } from '../../lib/checks/report';
 import { sortedBy } from '../../lib/core/collections';
 import { code, codeList, count } from './markdown';
 import type {
@@ -13,6 +14,11 @@ import type {
 
 export function destructiveIn({ changes }: StackReport): ResourceChange[] {
   return changes.filter(({ destructive }) => destructive);
+}
+
+/** What is done in a destructive change. */
+export function verbOf(action: ResourceChange['action']): string {
+  return action === 'delete' ? 'Delete' : 'Replace';
 }
 
 export function makesAdmin({ on, gained }: AccessChange): boolean {
@@ -97,14 +103,10 @@ export function departedNotes({ departed }: Pick<Report, 'departed'>): Phrase[] 
 }
 
 export function notes(report: Report, { brief = false } = {}): Phrase[] {
-  const stateless = report.stacks.filter(({ noStateAt }) => noStateAt !== undefined);
-  const places = codeList(
-    stateless.map(({ noStateAt = '' }) => noStateAt),
-    3,
-  );
-  const fresh = `There is no state in ${places}, so all that belongs there is created anew. That is right for a first deploy. Otherwise check the keys "name" and "state", or what exists is left running.`;
+  const places = report.stacks.flatMap(({ noStateAt }) => noStateAt ?? []);
+  const fresh = `There is no state in ${codeList(places, 3)}, so all that belongs there is created anew. That is right for a first deploy. Otherwise check the keys "name" and "state", or what exists is left running.`;
   return [
-    ...(stateless.length > 0 ? [fresh] : []),
+    ...(places.length > 0 ? [fresh] : []),
     ...departedNotes(report),
     ...report.stacks.flatMap((it) => stackNotes(it, brief)),
   ];
@@ -148,6 +150,10 @@ export function lossPhrase({ lost, on }: AccessChange): Phrase {
   return `**loses** ${codeList(lost, Infinity)} on ${on}`;
 }
 
+export function lossLine(change: AccessChange): Phrase {
+  return `${code(change.principal)} ${lossPhrase(change)}`;
+}
+
 export function unreadPhrase({ principal, on }: UnreadAccess): Phrase {
   const who = principal === undefined ? 'anyone' : code(principal);
   return `The new grant **replaces whatever** ${who} **holds** on ${on}, which could not be read.`;
@@ -157,4 +163,8 @@ export function driftLine(stack: string, { label, deleted, undone, attributes }:
   const what = deleted ? 'deleted' : `${codeList(attributes.map(({ path }) => path))} changed`;
   const outcome = !undone ? 'leaves that' : deleted ? 'creates it again' : '**overwrites that**';
   return `${label} in ${code(stack)}: ${what}. The deploy ${outcome}.`;
+}
+
+export function ruleAt({ rule, path }: Finding): Phrase {
+  return `${code(rule)} at ${code(path.replace(/\/Resource$/, ''))}`;
 }

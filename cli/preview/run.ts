@@ -24,13 +24,10 @@ export interface PreviewOptions extends SelectOptions, OutOptions {
   readonly maxSize?: number;
 }
 
-function log(line: string): void {
-  console.error(line);
-}
+const log = (line: string): void => console.error(line);
 
 async function makeReport(options: PreviewOptions, commit: string | undefined): Promise<Report> {
   const { parallel, refreshMounts = false } = options;
-  const variables = process.env;
   const { directory, all, chosen, environments } = selectStacks(options);
   const checks = evaluateStacks(all, { stacks: chosen.map(({ name }) => name) });
   return withTerraform({ readOnly: true, project: directory }, async (terraform) => {
@@ -50,7 +47,6 @@ async function makeReport(options: PreviewOptions, commit: string | undefined): 
       commit,
       departed,
       checks,
-      variables,
     });
   });
 }

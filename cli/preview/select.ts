@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import * as path from 'node:path';
 import { sortedUnique } from '../../lib/core/collections';
 import { upstreamOf, type OutputStack } from '../../lib/output/stack';
+import { relativePath } from '../../lib/system/files';
 import { loadApp } from '../app/load';
 import { environmentOf, stacksIn, stacksMatching } from '../app/environments';
 import type { AppOptions } from '../app/options';
@@ -26,7 +27,7 @@ function inRepository(file: string): string {
   while (!existsSync(path.join(root, '.git')) && root !== path.dirname(root))
     root = path.dirname(root);
   const base = existsSync(path.join(root, '.git')) ? root : process.cwd();
-  return path.relative(base, absolute).replaceAll(path.sep, '/');
+  return relativePath(base, absolute);
 }
 
 /** The same on each run of one preview, also when a pull request adds a stack or breaks the synth. */

@@ -19,7 +19,7 @@ import { readChange, type Change } from './change';
 import { causeOf, consequences, isRotation } from './danger';
 import { attributeChanges, pathText, sidesOf } from './diff';
 import { describeJob } from './job';
-import type { Names } from './names';
+import { Names } from './names';
 import { refusalAdvice } from './refusals';
 import { renameHint } from './renames';
 import { settingPhrases } from './settings';
@@ -30,6 +30,10 @@ export interface Context {
   readonly redactor: Redactor;
   readonly names: Names;
   readonly choice?: Choice;
+}
+
+export function contextOf(stacks: Context['stacks'], redactor: Redactor, choice?: Choice): Context {
+  return { stacks, redactor, choice, names: new Names(stacks, redactor) };
 }
 
 function labelOf(change: Change, names: Names): Phrase {

@@ -1,7 +1,7 @@
 import type { ResourceChange, StackReport } from '../../plan/model';
 import type { Group } from './layout';
 import { code, count } from '../../plan/markdown';
-import { destructiveIn } from '../../plan/wording';
+import { destructiveIn, verbOf } from '../../plan/wording';
 
 /** How the destructive changes are listed: in full, or by name alone up to a number. */
 export type Brevity = 'full' | { readonly named: number };
@@ -9,7 +9,7 @@ export type Brevity = 'full' | { readonly named: number };
 function fullLine(stack: StackReport, change: ResourceChange): string {
   const { action, label, cause, dataLoss, caution, hint } = change;
   return [
-    `- **${action === 'delete' ? 'Delete' : 'Replace'}** ${label} in ${code(stack.name)}: ${cause}.`,
+    `- **${verbOf(action)}** ${label} in ${code(stack.name)}: ${cause}.`,
     dataLoss && `  - ⚠️ **Data loss: ${dataLoss}.**${caution ? ` ${caution}` : ''}`,
     !dataLoss && caution && `  - ${caution}`,
     hint && `  - ${hint}`,
@@ -27,8 +27,7 @@ function briefLines(stack: StackReport, named: ReadonlySet<ResourceChange>): str
       if (all.length === 0) return [];
       const labels = all.filter((it) => named.has(it)).map(({ label }) => label);
       if (labels.length < all.length) labels.push(`${all.length - labels.length} not named here`);
-      const verb = action === 'delete' ? 'Delete' : 'Replace';
-      const what = `${verb} ${count(all.length, 'resource')}${loses ? ', with data loss,' : ''}`;
+      const what = `${verbOf(action)} ${count(all.length, 'resource')}${loses ? ', with data loss,' : ''}`;
       return [`- ${loses ? '⚠️ ' : ''}**${what}** in ${code(stack.name)}: ${labels.join(', ')}`];
     }),
   );

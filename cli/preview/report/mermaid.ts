@@ -56,12 +56,11 @@ export function drawGraph(graph: TaskGraph): string {
       .filter(([name]) => tasks.some(({ change }) => change === name))
       .map(([name, style]) => `  classDef ${name} ${style}`),
   ];
+  const [hiddenTasks, hiddenEdges] = [graph.tasks.length - tasks.length, edges.length - MOST_EDGES];
   const missing = [
-    ...(tasks.length < graph.tasks.length
-      ? [count(graph.tasks.length - tasks.length, 'task')]
-      : []),
-    ...(edges.length > MOST_EDGES ? [count(edges.length - MOST_EDGES, 'arrow')] : []),
-  ];
+    hiddenTasks > 0 && count(hiddenTasks, 'task'),
+    hiddenEdges > 0 && count(hiddenEdges, 'arrow'),
+  ].filter(Boolean);
   const note = missing.length > 0 ? `\n\nNot drawn: ${missing.join(' and ')}.` : '';
   return codeBlock('mermaid', lines) + note;
 }

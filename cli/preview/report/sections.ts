@@ -9,6 +9,7 @@ import {
   gainPhrase,
   listedChanges,
   lossPhrase,
+  ruleAt,
   unreadPhrase,
 } from '../../plan/wording';
 import { drawGraph } from './mermaid';
@@ -43,16 +44,10 @@ export function changeSection(stack: StackReport): Group {
       lines.length === 0 &&
       'what it passes to other stacks changes',
   ].flatMap((text): Item[] => (text ? [{ text: `- ${text}`, detail: 'change' }] : []));
-  const graphs = changes.flatMap(({ label, graph }): Item[] =>
-    graph
-      ? [
-          {
-            text: `Tasks of ${label} (thick arrows are new, dotted ones go):\n\n${drawGraph(graph)}`,
-            detail: 'graph',
-          },
-        ]
-      : [],
-  );
+  const graphs = changes.flatMap(({ label, graph }): Item[] => {
+    const caption = `Tasks of ${label} (thick arrows are new, dotted ones go):`;
+    return graph ? [{ text: `${caption}\n\n${drawGraph(graph)}`, detail: 'graph' }] : [];
+  });
   return {
     open: `### Changes in ${code(name)}${status === 'waiting' ? ', once it can be deployed' : ''}`,
     parts: [{ parts: [...lines, ...footnotes], tight: true }, ...graphs],
@@ -101,11 +96,12 @@ export function driftSection({ stacks }: Report): Group {
   };
 }
 
-function findingLine({ level, status, rule, path, message, fix, waiver }: Finding): string {
+function findingLine(finding: Finding): string {
+  const { level, status, message, fix, waiver } = finding;
   const verdict = waiver !== undefined ? 'waived' : `**${level}**`;
   const doubt = status === 'unknown' ? ' (could not tell)' : '';
   return [
-    `- ${verdict}${doubt} ${code(rule)} at ${code(path.replace(/\/Resource$/, ''))}`,
+    `- ${verdict}${doubt} ${ruleAt(finding)}`,
     `  - ${code(message, LONGEST_FINDING)}`,
     `  - ${waiver === undefined ? 'Fix' : 'Reason'}: ${code(waiver ?? fix, LONGEST_FINDING)}`,
   ].join('\n');

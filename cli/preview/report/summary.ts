@@ -1,17 +1,9 @@
-import type { Counts, Report, StackReport } from '../../plan/model';
+import type { Report, StackReport } from '../../plan/model';
 import { headline, notes } from '../../plan/wording';
 import type { Group } from './layout';
 import { cellCode, code, codeList } from '../../plan/markdown';
 
-const COLUMNS: Readonly<Record<keyof Counts, string>> = {
-  create: 'Create',
-  update: 'Update',
-  replace: 'Replace',
-  delete: 'Delete',
-  import: 'Import',
-  move: 'Move',
-  forget: 'Forget',
-};
+const COLUMNS = ['create', 'update', 'replace', 'delete', 'import', 'move', 'forget'] as const;
 const ALWAYS_SHOWN = 4;
 const STATUS = {
   unchanged: 'no changes',
@@ -21,11 +13,11 @@ const STATUS = {
 };
 
 function table(stacks: readonly StackReport[]): string {
-  const columns = (Object.keys(COLUMNS) as (keyof Counts)[]).filter(
+  const columns = COLUMNS.filter(
     (key, index) => index < ALWAYS_SHOWN || stacks.some(({ counts }) => counts[key] > 0),
   );
   const rows = [
-    ['Stack', 'Plan', ...columns.map((key) => COLUMNS[key])],
+    ['Stack', 'Plan', ...columns.map((key) => key.charAt(0).toUpperCase() + key.slice(1))],
     [':--', ':--', ...columns.map(() => '--:')],
     ...stacks.map(({ name, status, counts }) => [
       cellCode(name),

@@ -56,6 +56,8 @@ export interface S3DataLakeProps extends BucketOptions, DataLakeOptions, Private
     };
 }
 
+const EXISTS = 'but an existing one was given';
+
 /**
  * An S3 bucket with a folder for each layer, and Unity Catalog's way into it.
  *
@@ -77,40 +79,25 @@ export class S3DataLake extends DataLakeBase {
     super(scope, id, props.layers);
     const { removalPolicy, skipValidation, transform } = props;
     const workspace = this.governingWorkspace('aws', props);
-    if (props.bucket) {
-      refuseProps(
-        this,
-        props,
-        ['name', 'kmsKeyArn', 'keepVersions'],
-        'is for a new bucket, but an existing one was given',
-      );
-    }
+    const refuse = (unused: (keyof S3DataLakeProps)[], why: string): void =>
+      refuseProps(this, props, unused, why);
+    if (props.bucket)
+      refuse(['name', 'kmsKeyArn', 'keepVersions'], `is for a new bucket, ${EXISTS}`);
     const role = workspace && !props.credential ? this.planRole(props) : undefined;
     // The role of an existing credential is not known, and Unity Catalog must not be shut out.
     const link = props.credential ? undefined : privateLinkOf(this, props);
     const closedWhen = link?.outsideCondition(role && [role.arn]);
     this.bucket = props.bucket ?? new Bucket(this, 'Bucket', { ...props, closedWhen });
     if (!workspace) {
-      refuseProps(
-        this,
-        props,
-        ['roleName', 'roleArn', 'credential'],
-        'is for Unity Catalog, which is off',
-      );
+      refuse(['roleName', 'roleArn', 'credential'], 'is for Unity Catalog, which is off');
       for (const layer of this.layers) this.bucket.ensureFolder(layer);
       return;
     }
 
-    const areas = [...this.layers, MANAGED_AREA];
     const common = { workspace, removalPolicy, transform };
     const rights: ITerraformDependable[] = [];
     if (!role) {
-      refuseProps(
-        this,
-        props,
-        ['roleName', 'roleArn'],
-        'is for a new credential, but an existing one was given',
-      );
+      refuse(['roleName', 'roleArn'], `is for a new credential, ${EXISTS}`);
       this.credential = props.credential as IStorageCredential;
     } else {
       // The role needs the credential's external id, so the credential comes first and cannot be
@@ -125,7 +112,7 @@ export class S3DataLake extends DataLakeBase {
       this.externalId = credential.resource.awsIamRole.externalId;
       rights.push(...role.create(this.externalId));
     }
-    for (const area of areas) {
+    for (const area of [...this.layers, MANAGED_AREA]) {
       const location = new ExternalLocation(this, area, {
         ...common,
         url: this.urlOf(area),
@@ -146,7 +133,7 @@ export class S3DataLake extends DataLakeBase {
     create(externalId: string): ITerraformDependable[];
   } {
     if (props.roleArn !== undefined) {
-      refuseProps(this, props, ['roleName'], 'is for a new role, but an existing one was given');
+      refuseProps(this, props, ['roleName'], `is for a new role, ${EXISTS}`);
       return { arn: checkName(this, 'roleArn', props.roleArn, ROLE_ARN), create: () => [] };
     }
     const place = new Placement(this, props);

@@ -46,4 +46,4 @@ export type { S3LakeMountsProps, S3MountAuthentication, S3MountProps } from './m
 export { SecretsManager } from './secret-store';
 export type { IAwsSecret, SecretsManagerProps } from './secret-store';
 export { AwsWorkspace } from './workspace';
-export type { AwsWorkspaceProps } from './workspace-props';
+export type { AwsWorkspaceProps } from './workspace';

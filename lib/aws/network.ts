@@ -99,19 +99,11 @@ class AwsNetworkReference extends Construct implements IAwsNetwork {
 
   constructor(scope: Construct, id: string, attributes: ExistingAwsNetworkAttributes) {
     super(scope, id);
-    const { endpointSubnetIds } = attributes;
-    this.endpointIds =
-      endpointSubnetIds &&
-      this.checkIds('endpointSubnetIds', endpointSubnetIds, 'subnet', 1, Infinity);
-    this.vpcId = checkName(this, 'vpcId', attributes.vpcId, ec2Id('vpc'));
-    this.subnetIds = this.checkIds('subnetIds', attributes.subnetIds, 'subnet', 2, Infinity);
-    this.securityGroupIds = this.checkIds(
-      'securityGroupIds',
-      attributes.securityGroupIds,
-      'sg',
-      1,
-      5,
-    );
+    const { vpcId, subnetIds, securityGroupIds, endpointSubnetIds: endpoints } = attributes;
+    this.endpointIds = endpoints && this.checkIds('endpointSubnetIds', endpoints, 'subnet', 1);
+    this.vpcId = checkName(this, 'vpcId', vpcId, ec2Id('vpc'));
+    this.subnetIds = this.checkIds('subnetIds', subnetIds, 'subnet', 2);
+    this.securityGroupIds = this.checkIds('securityGroupIds', securityGroupIds, 'sg', 1, 5);
   }
 
   endpointSubnetIds(): readonly string[] | undefined {
@@ -123,7 +115,7 @@ class AwsNetworkReference extends Construct implements IAwsNetwork {
     ids: readonly string[],
     kind: 'subnet' | 'sg',
     min: number,
-    max: number,
+    max = Infinity,
   ): readonly string[] {
     if (Token.isUnresolved(ids)) return ids;
     const distinct = [...new Set(ids)].map((id) => checkName(this, prop, id, ec2Id(kind)));

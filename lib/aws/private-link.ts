@@ -7,7 +7,7 @@ import { MwsPrivateAccessSettings } from '@cdktf/provider-databricks/lib/mws-pri
 import { MwsVpcEndpoint } from '@cdktf/provider-databricks/lib/mws-vpc-endpoint';
 import { Fn, Token, type ITerraformDependable, type TerraformStack } from 'cdktf';
 import type { Construct, IConstruct } from 'constructs';
-import { prefixOf } from '../cloud/cidr';
+import { prefixOf, PRIVATE_RANGES } from '../cloud/cidr';
 import { defaultName } from '../cloud/names';
 import { PrivateLinkBase, type PrivateLinkOptions } from '../cloud/private-link';
 import { sortedUnique, unlessEmpty } from '../core/collections';
@@ -45,7 +45,6 @@ export interface PrivateLinkMemberOptions {
   readonly privateLink?: AwsPrivateLink | false;
 }
 
-const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16'];
 // HTTPS, the relay with and without FIPS, and the control plane's own APIs.
 const NODE_PORTS = [
   [443, 443],
@@ -106,7 +105,8 @@ export class AwsPrivateLink extends PrivateLinkBase {
           : `Databricks' endpoint services in ${region} are not known. Give their names, from Databricks' list of regions, as services: { workspace, relay }.`,
       );
     }
-    const securityGroupIds = [this.addSecurityGroup(options.clientCidrs ?? PRIVATE_RANGES)];
+    const name = defaultName(workspace, 200);
+    const securityGroupIds = [this.addSecurityGroup(name, options.clientCidrs ?? PRIVATE_RANGES)];
     const endpoint = (id: string, serviceName: string): VpcEndpoint =>
       this.place.add(VpcEndpoint, this, `Endpoint-${id}`, {
         vpcId: network.vpcId,
@@ -115,17 +115,17 @@ export class AwsPrivateLink extends PrivateLinkBase {
         privateDnsEnabled: true,
         subnetIds: [...subnetIds],
         securityGroupIds,
-        tags: { Name: `${defaultName(workspace, 200)}-${id}`, ...this.place.tags },
+        tags: { Name: `${name}-${id}`, ...this.place.tags },
       });
     // A VPC takes one such endpoint for each service, and the team's own may have them.
-    for (const name of network instanceof AwsNetwork ? AWS_SERVICES : [])
-      this.reachable.push(endpoint(name, `com.amazonaws.${region}.${name}`));
+    for (const service of network instanceof AwsNetwork ? AWS_SERVICES : [])
+      this.reachable.push(endpoint(service, `com.amazonaws.${region}.${service}`));
     const provider = workspace.accountProviderFor(this);
     const register = (kind: keyof EndpointServices): string[] => {
       const config = {
         provider,
         accountId: workspace.accountId,
-        vpcEndpointName: `${defaultName(workspace, 200)}-${kind}`,
+        vpcEndpointName: `${name}-${kind}`,
         awsVpcEndpointId: endpoint(kind, services[kind]).id,
         region,
       };
@@ -134,7 +134,7 @@ export class AwsPrivateLink extends PrivateLinkBase {
     this.registered = { restApi: register('workspace'), dataplaneRelay: register('relay') };
     this.settings = addResource(MwsPrivateAccessSettings, this, 'Settings', {
       provider,
-      privateAccessSettingsName: defaultName(workspace, 200),
+      privateAccessSettingsName: name,
       region,
       publicAccessEnabled: this.hasPublicEndpoint,
       privateAccessLevel: 'ACCOUNT',
@@ -163,10 +163,8 @@ export class AwsPrivateLink extends PrivateLinkBase {
   outsideCondition(
     exemptRoleArns: readonly string[] = [],
   ): NonNullable<PolicyStatement['Condition']> {
-    const [addresses, roles] = [
-      unlessEmpty(this.allowedIps),
-      unlessEmpty(sortedUnique(exemptRoleArns)),
-    ];
+    const addresses = unlessEmpty(this.allowedIps);
+    const roles = unlessEmpty(sortedUnique(exemptRoleArns));
     // A negated test holds for a request that lacks its key, and a Deny needs all of them to hold.
     return {
       StringNotEquals: { 'aws:SourceVpc': this.network.vpcId },
@@ -176,15 +174,13 @@ export class AwsPrivateLink extends PrivateLinkBase {
     };
   }
 
-  private addSecurityGroup(clientCidrs: readonly string[]): string {
+  private addSecurityGroup(name: string, clientCidrs: readonly string[]): string {
     const { place, network, workspace } = this;
     const { tags } = place;
-    const description = 'The private endpoints of a Databricks workspace';
-    const name = `${defaultName(workspace, 200)}-endpoints`;
     const { id } = place.add(SecurityGroup, this, 'Endpoints', {
       vpcId: network.vpcId,
-      name,
-      description,
+      name: `${name}-endpoints`,
+      description: 'The private endpoints of a Databricks workspace',
       tags,
     });
     const nodes = Token.isUnresolved(network.securityGroupIds)

@@ -33,9 +33,10 @@ export function denyFiles(
 /** Without the condition, the root bucket would be open to every customer's control plane. */
 export function controlPlaneAccess(
   partition: AwsPartition,
-  bucket: string,
+  bucketName: string,
   databricksAccountId: string,
 ): PolicyStatement {
+  const bucket = bucketArn(partition, bucketName);
   return {
     Sid: 'ControlPlane',
     Effect: 'Allow',

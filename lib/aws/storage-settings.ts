@@ -90,16 +90,13 @@ export class BucketSettings {
   /** Keeps old versions for some days, or with `undefined` none. Abandoned uploads always expire. */
   keepVersions(days: number | undefined): TerraformResource[] {
     const { place, bucket, transform } = this;
-    const enabled = { bucket, versioningConfiguration: { status: 'Enabled' } };
-    const versioning =
-      days === undefined
-        ? []
-        : [
-            place.add(S3BucketVersioningA, place.scope, 'Versioning', {
-              ...enabled,
-              transform: transform.versioning,
-            }),
-          ];
+    const enable = (): TerraformResource =>
+      place.add(S3BucketVersioningA, place.scope, 'Versioning', {
+        bucket,
+        versioningConfiguration: { status: 'Enabled' },
+        transform: transform.versioning,
+      });
+    const versioning = days === undefined ? [] : [enable()];
     const rule = {
       id: 'clean-up',
       status: 'Enabled',

@@ -1,6 +1,12 @@
-import { MwsNetworks } from '@cdktf/provider-databricks/lib/mws-networks';
-import { MwsWorkspaces } from '@cdktf/provider-databricks/lib/mws-workspaces';
-import type { TerraformStack, ITerraformDependable } from 'cdktf';
+import type { MwsCredentialsConfig } from '@cdktf/provider-databricks/lib/mws-credentials';
+import { MwsNetworks, type MwsNetworksConfig } from '@cdktf/provider-databricks/lib/mws-networks';
+import type { MwsPermissionAssignmentConfig } from '@cdktf/provider-databricks/lib/mws-permission-assignment';
+import type { MwsStorageConfigurationsConfig } from '@cdktf/provider-databricks/lib/mws-storage-configurations';
+import {
+  MwsWorkspaces,
+  type MwsWorkspacesConfig,
+} from '@cdktf/provider-databricks/lib/mws-workspaces';
+import { Token, type ITerraformDependable, type TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
 import { claimSubnets } from '../cloud/subnet-claims';
 import { setUpWorkspace } from '../cloud/workspace';
@@ -10,19 +16,79 @@ import { ValidationError } from '../core/errors';
 import { guardData } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import { keepGuard, oneWaySetting } from '../core/retention';
+import type { Transform } from '../core/transform';
 import { wait } from '../providers/time';
-import { checkName, type NameRule } from '../core/validate';
-import { WorkspaceBase } from '../workspace/workspace-base';
-import { accountHostIn, type IAwsAccount } from './account';
-import { deliverAuditLogs } from './audit-logs';
-import { AwsPrivateLink } from './private-link';
+import { checkName, refuseProps, type NameRule } from '../core/validate';
+import type { MetastoreTransforms } from '../workspace/metastore';
+import type { NewWorkspaceOptions } from '../workspace/new-workspace-options';
+import { WorkspaceBase, type ProviderTransforms } from '../workspace/workspace-base';
+import { accountHostIn, type AwsConstructProps, type IAwsAccount } from './account';
+import { deliverAuditLogs, type AwsAuditLogOptions } from './audit-logs';
+import { ROLE_ARN } from './names';
+import { AwsPrivateLink, type AwsPrivateLinkOptions } from './private-link';
 import { registerInAccount } from './registration';
-import type { IBucket } from './storage';
+import { restrictedRights } from './restricted-role';
+import { controlPlaneTrust, crossAccountRights } from './role-policies';
+import { addRoleAndWait, type ReadyRole, type RoleTransforms } from './roles';
+import { Bucket, type IBucket } from './storage';
 import { AwsNetwork, type IAwsNetwork } from './network';
 import { Placement } from './placement';
+import { controlPlaneAccess } from './storage-policies';
+import type { BucketTransforms } from './storage-settings';
 import { addMember } from './workspace-members';
-import { addRootBucket, crossAccountRole } from './workspace-parts';
-import type { AwsWorkspaceProps } from './workspace-props';
+
+/** The settings of a new workspace on AWS. */
+export interface AwsWorkspaceProps extends NewWorkspaceOptions, AwsConstructProps {
+  /** The Databricks account's id, not the AWS account's. */
+  readonly accountId: string;
+  /**
+   * Databricks does not let Terraform swap it in one apply.
+   * @default a new `AwsNetwork`
+   */
+  readonly network?: IAwsNetwork;
+  /**
+   * An existing role through which Databricks starts clusters.
+   * @default a new one
+   */
+  readonly crossAccountRoleArn?: string;
+  /**
+   * An existing bucket for the workspace's own files, whose policy lets Databricks in. Changing it
+   * replaces the workspace.
+   * @default a new one
+   */
+  readonly rootBucket?: IBucket;
+  /**
+   * Limits the new cross-account role: it starts only Databricks' images, only in the workspace's
+   * VPC, and changes or terminates only what carries Databricks' tag.
+   * @default false: Databricks' standard policy, which may terminate any instance of the account
+   */
+  readonly restrictRole?: boolean;
+  /**
+   * VPC endpoints for the workspace, with public access off or limited to `allowedIps`, also to the
+   * lakes and secrets of its stacks. `{}` turns it on.
+   * @default the workspace is reached over the internet, with a sign-in
+   */
+  readonly privateLink?: AwsPrivateLinkOptions;
+  /**
+   * Where the workspace's audit logs are delivered. `{}` makes a bucket for them.
+   * @default only to Databricks' system tables
+   */
+  readonly auditLogs?: AwsAuditLogOptions;
+  /**
+   * Changes to the inner resources.
+   * @default the inner resources are as the props make them
+   */
+  readonly transform?: ProviderTransforms &
+    MetastoreTransforms &
+    RoleTransforms &
+    BucketTransforms & {
+      readonly workspace?: Transform<MwsWorkspacesConfig>;
+      readonly credentials?: Transform<MwsCredentialsConfig>;
+      readonly networkConfiguration?: Transform<MwsNetworksConfig>;
+      readonly storageConfiguration?: Transform<MwsStorageConfigurationsConfig>;
+      readonly assignment?: Transform<MwsPermissionAssignmentConfig>;
+    };
+}
 
 const WORKSPACE_NAME: NameRule = {
   pattern: /^[\w-][\w -]{2,98}[\w-]$/,
@@ -74,11 +140,11 @@ export class AwsWorkspace extends WorkspaceBase {
     const name = props.name ?? Deployment.of(this).accountNameFor(this);
     this.name = checkName(this, 'name', name, WORKSPACE_NAME);
     const provider = this.accountProviderFor(this);
-    const bucket = (this.rootBucket = props.rootBucket ?? addRootBucket(place, props));
+    const bucket = (this.rootBucket = props.rootBucket ?? this.addRootBucket(place, props));
     const network = (this.network =
       props.network ?? new AwsNetwork(this, 'Network', { account, tags: props.tags }));
     claimSubnets(this, network, network.subnetIds);
-    const role = crossAccountRole(place, props, network);
+    const role = this.crossAccountRole(place, props);
     this.crossAccountRoleArn = role.arn;
     const link = (this.privateLink =
       props.privateLink && new AwsPrivateLink(this, place, network, props.privateLink));
@@ -132,6 +198,47 @@ export class AwsWorkspace extends WorkspaceBase {
   /** GovCloud has an account console of its own. */
   protected override accountHost(): string {
     return accountHostIn(this.account.partition);
+  }
+
+  private addRootBucket(place: Placement, props: AwsWorkspaceProps): IBucket {
+    const { account } = place;
+    const name = place.bucketName('rootBucket', undefined);
+    return new Bucket(this, 'RootBucket', {
+      account,
+      name,
+      tags: props.tags,
+      // Databricks rewrites its own files all the time, and advises against versions here.
+      keepVersions: false,
+      statements: [controlPlaneAccess(account.partition, name, props.accountId)],
+      removalPolicy: props.removalPolicy,
+      transform: props.transform,
+    });
+  }
+
+  private crossAccountRole(place: Placement, props: AwsWorkspaceProps): ReadyRole {
+    const { account, network } = this;
+    const { restrictRole, crossAccountRoleArn: given } = props;
+    if (given !== undefined) {
+      checkName(this, 'crossAccountRoleArn', given, ROLE_ARN);
+      const why = 'is for a new cross-account role, but an existing one was given';
+      if (restrictRole) refuseProps(this, props, ['restrictRole'], why);
+      return { arn: given, dependencies: [] };
+    }
+    if (restrictRole && Token.isUnresolved(network.securityGroupIds)) {
+      throw new ValidationError(
+        this,
+        'restrictRole',
+        'names each security group in a policy, but only the apply knows the list. List the groups one by one.',
+      );
+    }
+    const { partition } = account;
+    return addRoleAndWait(place, {
+      name: place.roleName('crossAccountRoleArn', undefined),
+      description: 'Lets Databricks start the clusters of a workspace',
+      trust: controlPlaneTrust(partition, props.accountId),
+      rights: restrictRole ? restrictedRights(account, network) : crossAccountRights(partition),
+      transform: props.transform,
+    });
   }
 
   private prepare(props: AwsWorkspaceProps): void {

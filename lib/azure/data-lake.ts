@@ -74,27 +74,19 @@ export class DataLake extends DataLakeBase {
     const { resourceGroup, tags, removalPolicy, skipValidation, transform } = props;
     const workspace = this.governingWorkspace('azure', props);
     if (props.storageAccount) {
-      refuseProps(
-        this,
-        props,
-        ['name', 'replication', 'firewall'],
-        'is for a new storage account, but storageAccount was given',
-      );
+      const why = 'is for a new storage account, but storageAccount was given';
+      refuseProps(this, props, ['name', 'replication', 'firewall'], why);
     }
     const account = (this.storageAccount =
       props.storageAccount ?? new StorageAccount(this, 'Storage', props));
-    const containers = workspace ? [...this.layers, MANAGED_AREA] : this.layers;
+    const areas = [...this.layers, MANAGED_AREA];
+    const containers = workspace ? areas : this.layers;
     const existing = props.existingContainers ?? (account.isManaged ? [] : this.layers);
-    for (const name of existing)
-      checkChoice(this, 'existingContainers', name, [...this.layers, MANAGED_AREA]);
+    for (const name of existing) checkChoice(this, 'existingContainers', name, areas);
     for (const name of containers) if (!existing.includes(name)) account.addContainer(name);
     if (!workspace) {
-      refuseProps(
-        this,
-        props,
-        ['accessConnector', 'credential'],
-        'is for Unity Catalog, which is off',
-      );
+      const why = 'is for Unity Catalog, which is off';
+      refuseProps(this, props, ['accessConnector', 'credential'], why);
       return;
     }
 
@@ -117,15 +109,8 @@ export class DataLake extends DataLakeBase {
         : [];
     for (const name of containers) {
       const dependsOn = [...account.dependenciesOf(name), ...roles];
-      this.locations.set(
-        name,
-        new ExternalLocation(this, name, {
-          ...common,
-          url: account.url(name),
-          credential,
-          dependsOn,
-        }),
-      );
+      const location = { ...common, url: this.urlOf(name), credential, dependsOn };
+      this.locations.set(name, new ExternalLocation(this, name, location));
     }
   }
 

@@ -3,34 +3,72 @@ import {
   ApplicationPasswordA,
   type ApplicationPasswordAConfig,
 } from '@cdktf/provider-azuread/lib/application-password';
+import { DataAzureadServicePrincipal } from '@cdktf/provider-azuread/lib/data-azuread-service-principal';
 import {
   ServicePrincipal as ServicePrincipalResource,
   type ServicePrincipalConfig,
 } from '@cdktf/provider-azuread/lib/service-principal';
 import { KeyVaultSecret } from '@cdktf/provider-azurerm/lib/key-vault-secret';
 import { Fn, type ITerraformDependable } from 'cdktf';
-import { Construct } from 'constructs';
+import { Construct, type IConstruct } from 'constructs';
 import { inform } from '../core/annotations';
 import { unlessEmpty } from '../core/collections';
 import { dependOn } from '../core/dependencies';
 import type { Duration } from '../core/duration';
-import { pathInStack, slug } from '../core/names';
+import { ValidationError } from '../core/errors';
+import { lowerCase, pathInStack, slug, stableKey } from '../core/names';
 import { addResource } from '../core/resource-config';
+import { checkName, checkOptional, UUID } from '../core/validate';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
 import { principalName } from '../identity/principal';
 import { planRotation } from '../identity/rotation';
-import type { ServicePrincipal } from '../identity/service-principal';
-import { type StoredCredentials } from '../identity/service-principal';
-import type { ISecretStore, IStoredSecret } from '../secrets/secret-store';
 import {
-  addToWorkspace,
-  EntraServicePrincipalReference,
-  type AddToWorkspaceOptions,
-  type EntraServicePrincipalAttributes,
-  type IEntraServicePrincipal,
-} from './entra-reference';
+  ServicePrincipal,
+  type ServicePrincipalProps,
+  type StoredCredentials,
+} from '../identity/service-principal';
+import type { ISecretStore, IStoredSecret } from '../secrets/secret-store';
 import { AzureSubscription, checkObjectIds, type SubscriptionMemberOptions } from './account';
+import type { IEntraIdentity } from './roles';
+
+/** How an Entra principal is added to a workspace. */
+export type AddToWorkspaceOptions = Omit<ServicePrincipalProps, 'applicationId'>;
+
+/** An Entra application's service principal, created or referred to. */
+export interface IEntraServicePrincipal extends IConstruct, IEntraIdentity {
+  /** The application's client id. */
+  readonly clientId: string;
+  /** The id of its Entra tenant. */
+  readonly tenantId: string;
+  /** The name that its client secret is stored under, if that is known. */
+  readonly clientSecretName: string | undefined;
+  /** Changes with every rotation, and is no secret. Unset unless this app makes the password. */
+  readonly passwordId: string | undefined;
+  /** Adds it to a workspace, where it can run jobs and be granted access. */
+  addToWorkspace(options?: AddToWorkspaceOptions): ServicePrincipal;
+}
+
+/** An Entra service principal that exists already. */
+export interface EntraServicePrincipalAttributes extends SubscriptionMemberOptions {
+  /** The application's client id. */
+  readonly clientId: string;
+  /**
+   * The object id of the service principal, not of its application. Roles need it.
+   * @default looked up in Entra when a role needs it
+   */
+  readonly objectId?: string;
+  /**
+   * The id of its Entra tenant.
+   * @default the subscription's
+   */
+  readonly tenantId?: string;
+  /**
+   * The name of its client secret in the vault.
+   * @default none; a mount then needs its own `secretName`
+   */
+  readonly clientSecretName?: string;
+}
 
 /** The settings of a new Entra application. */
 export interface EntraServicePrincipalProps extends SubscriptionMemberOptions {
@@ -72,6 +110,64 @@ export interface StoredEntraCredentials<
 > extends StoredCredentials<T> {
   /** The secret that holds the tenant's id. */
   readonly tenantId: T;
+}
+
+/** Adds an Entra principal to a workspace, which must be on Azure. */
+function addToWorkspace(
+  principal: Construct & IEntraServicePrincipal,
+  options: AddToWorkspaceOptions,
+): ServicePrincipal {
+  const added = new ServicePrincipal(principal, 'Workspace', {
+    ...options,
+    applicationId: principal.clientId,
+  });
+  if (added.workspace.cloud === 'azure') return added;
+  throw new ValidationError(
+    principal,
+    'workspace',
+    `only an Azure workspace knows Entra, and this one is on ${added.workspace.cloud}. Use a ServicePrincipal.`,
+  );
+}
+
+/** A service principal that exists already. */
+class EntraServicePrincipalReference extends Construct implements IEntraServicePrincipal {
+  readonly principalType = 'ServicePrincipal';
+  readonly passwordId = undefined;
+  readonly key: string;
+  readonly clientId: string;
+  readonly clientSecretName: string | undefined;
+  private lookup?: DataAzureadServicePrincipal;
+
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly attributes: EntraServicePrincipalAttributes,
+  ) {
+    super(scope, id);
+    this.clientId = lowerCase(checkName(this, 'clientId', attributes.clientId, UUID));
+    checkOptional(this, 'objectId', attributes.objectId, UUID);
+    checkOptional(this, 'tenantId', attributes.tenantId, UUID);
+    this.key = `application-${stableKey(this, this.clientId)}`;
+    this.clientSecretName = attributes.clientSecretName;
+  }
+
+  get objectId(): string {
+    if (this.attributes.objectId !== undefined) return lowerCase(this.attributes.objectId);
+    const config = { provider: this.subscription.azureadFor(this), clientId: this.clientId };
+    return (this.lookup ??= new DataAzureadServicePrincipal(this, 'Lookup', config)).objectId;
+  }
+
+  get tenantId(): string {
+    return this.attributes.tenantId ?? this.subscription.tenantIdIn(this);
+  }
+
+  addToWorkspace(options: AddToWorkspaceOptions = {}): ServicePrincipal {
+    return addToWorkspace(this, options);
+  }
+
+  private get subscription(): AzureSubscription {
+    return this.attributes.subscription ?? AzureSubscription.of(this);
+  }
 }
 
 /**

@@ -18,13 +18,14 @@ export type {
 } from './bootstrap';
 export { DataLake } from './data-lake';
 export type { DataLakeProps } from './data-lake';
+export { EntraServicePrincipal } from './entra-service-principal';
 export type {
   AddToWorkspaceOptions,
   EntraServicePrincipalAttributes,
+  EntraServicePrincipalProps,
   IEntraServicePrincipal,
-} from './entra-reference';
-export { EntraServicePrincipal } from './entra-service-principal';
-export type { EntraServicePrincipalProps, StoredEntraCredentials } from './entra-service-principal';
+  StoredEntraCredentials,
+} from './entra-service-principal';
 export type { FirewallOptions } from './firewall';
 export { KeyVault } from './secret-store';
 export type { ExistingKeyVaultOptions, KeyVaultProps } from './secret-store';

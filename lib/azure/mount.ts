@@ -12,7 +12,7 @@ import { LakeMounts, type LakeMountsOptions } from '../mounts/lake-mounts';
 import { MountBase, type MountOptions } from '../mounts/mount-base';
 import type { ISecret, ISecretScope } from '../secrets/secret-scope';
 import type { DataLake } from './data-lake';
-import type { IEntraServicePrincipal } from './entra-reference';
+import type { IEntraServicePrincipal } from './entra-service-principal';
 import { nameKey } from './names';
 import { CONTAINER_NAME, type IStorageAccount } from './storage-base';
 

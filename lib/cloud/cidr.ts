@@ -52,7 +52,10 @@ export function overlap(a: string, b: string): boolean {
   return contains(a, b) || contains(b, a);
 }
 
-/** Whether a range is within those that are kept for private networks. */
+/** The ranges that are kept for private networks. */
+export const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16'];
+
+/** Whether a range is within one of them. */
 export function isPrivate(cidr: string): boolean {
-  return ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16'].some((block) => contains(block, cidr));
+  return PRIVATE_RANGES.some((block) => contains(block, cidr));
 }

@@ -40,17 +40,12 @@ export function newWorkspaceOptions<Cloud extends 'azure' | 'aws'>(
       principal: principals.existing(name),
     }));
   });
-  const owner = given && 'create' in given ? given.owner : undefined;
+  const owner = (name: string | undefined) =>
+    context.given(['metastore', 'owner'], name, (it) => principals.existing(it));
   return {
     privateLink,
     members,
-    metastore:
-      given && 'create' in given
-        ? {
-            ...given,
-            owner: context.given(['metastore', 'owner'], owner, (it) => principals.existing(it)),
-          }
-        : given,
+    metastore: given && 'create' in given ? { ...given, owner: owner(given.owner) } : given,
     contentsStack:
       deployers.length > 0 || members?.length || privateLink ? stacks.platform : stacks.workload,
   };

@@ -8,6 +8,7 @@ import type {
   S3LakeMountsProps,
   S3MountProps,
 } from '../../../lib/aws';
+import { allow } from '../../../lib/aws/policy-document';
 import type { IInstanceProfile } from '../../../lib/compute';
 import { LakehouseError } from '../../../lib/core/errors';
 import type { Entries } from '../../build/entries';
@@ -31,21 +32,15 @@ export function addInstanceProfile(
   known: Entries<IBucket>,
   context: Context,
 ): InstanceProfileBase {
-  const { existing, register, users, allow, layers, buckets, ...props } = entry;
+  const { existing, register, users, allow: allowed, layers, buckets, ...props } = entry;
   const scope = context.scope('platform', 'Profile');
   const create = (): InstanceProfile => {
-    const statements = allow?.map(({ actions, resources }, index) => ({
-      Sid: `Allow${index + 1}`,
-      Effect: 'Allow' as const,
-      Action: actions,
-      Resource: resources,
-    }));
-    const { crossAccountRoleArn } = context.config.aws ?? {};
-    const made = new InstanceProfile(
-      scope,
-      key,
-      exactly({ ...props, crossAccountRoleArn, statements }),
+    const statements = allowed?.map((it, index) =>
+      allow(`Allow${index + 1}`, it.actions, it.resources),
     );
+    const { crossAccountRoleArn } = context.config.aws ?? {};
+    const settings = { ...props, crossAccountRoleArn, statements };
+    const made = new InstanceProfile(scope, key, exactly(settings));
     const grant = (level: 'read' | 'write', bucket: IBucket, folder: string): unknown =>
       level === 'read' ? made.grantRead(bucket, folder) : made.grantWrite(bucket, folder);
     context.each('layers', layers, (level, layer) =>
@@ -93,10 +88,8 @@ export function s3Mounts(buckets: Entries<IBucket>, context: Context): MountBuil
       return new S3Mount(scope, id, { ...entry, ...storageOf(entry), instanceProfile, cluster });
     },
     mountLake(scope, id, entry, cluster) {
-      const [lake, instanceProfile] = [
-        lakeOf<S3DataLake>(context),
-        profileAt(entry.instanceProfile),
-      ];
+      const lake = lakeOf<S3DataLake>(context);
+      const instanceProfile = profileAt(entry.instanceProfile);
       return S3Mount.forLake(scope, id, { ...entry, lake, instanceProfile, cluster });
     },
   };

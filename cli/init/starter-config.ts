@@ -1,6 +1,6 @@
 import { isPlaceholder } from '../../config/variables';
 import { isOneIdentity, type Answers, type Target } from './answers';
-import { asTypeScript, asYaml, type Entry, type Outline } from './outline';
+import { asTypeScript, asYaml, remarked, type Outline, type Value } from './outline';
 import type { RemoteState } from './state';
 
 export const STARTER_ENVIRONMENTS = ['dev', 'prod'] as const;
@@ -25,192 +25,148 @@ export interface Starter {
   readonly devUsesBase: boolean;
 }
 
-function map(...entries: Entry[]): Outline {
-  return { entries };
+const beside = (value: Value, comment: string) => remarked(value, { beside: comment });
+const above = (comment: string, value: Value) => remarked(value, { above: comment });
+const inline = (value: Outline) => remarked(value, { inline: true });
+
+/** An answer, which is marked if it is only a placeholder. */
+function answer(text = '', value: Value = text, comment?: string): Outline[string] {
+  return remarked(value, { beside: isPlaceholder(text) ? PLACEHOLDER_MARK : comment });
 }
 
-function answer(key: string, value = ''): Entry {
-  return { key, value, beside: isPlaceholder(value) ? PLACEHOLDER_MARK : undefined };
-}
-
-function place({ target, answers }: Starter): Entry[] {
-  const above =
+function place({ target, answers }: Starter): Outline {
+  const ownOfEach =
     'Each environment gets its own network, workspace, secret store, data lake and catalog.';
   switch (target) {
     case 'existing':
-      return [
-        {
-          above:
-            'A workspace and a catalog that exist. Each environment gets its own schema there.',
-          key: 'workspace',
-          value: map(answer('host', answers.host)),
-        },
-        answer('catalog', answers.catalog),
-      ];
+      return {
+        workspace: above(
+          'A workspace and a catalog that exist. Each environment gets its own schema there.',
+          { host: answer(answers.host) },
+        ),
+        catalog: answer(answers.catalog),
+      };
     case 'azure':
-      return [
-        {
-          above,
-          key: 'azure',
-          value: map(
-            answer('subscriptionId', answers.subscriptionId),
-            answer('location', answers.location),
-          ),
-        },
-      ];
+      return {
+        azure: above(ownOfEach, {
+          subscriptionId: answer(answers.subscriptionId),
+          location: answer(answers.location),
+        }),
+      };
     case 'aws':
-      return [
-        {
-          above,
-          key: 'aws',
-          value: map(answer('accountId', answers.awsAccountId), answer('region', answers.region), {
-            key: 'workspace',
-            value: { inline: { restrictRole: true } },
-            beside: "Databricks' role reaches this network alone",
-          }),
-        },
-        { key: 'workspace', value: map(answer('accountId', answers.databricksAccountId)) },
-      ];
+      return {
+        aws: above(ownOfEach, {
+          accountId: answer(answers.awsAccountId),
+          region: answer(answers.region),
+          workspace: remarked(
+            { restrictRole: true },
+            { inline: true, beside: "Databricks' role reaches this network alone" },
+          ),
+        }),
+        workspace: { accountId: answer(answers.databricksAccountId) },
+      };
   }
 }
 
-function stateEntry({ name, state, target, answers }: Starter): Entry {
+function backend({ name, state, target, answers }: Starter): Outline {
   const examples: Record<Target, RemoteState> = {
     existing: { kind: 'workspace' },
     azure: { kind: 'azurerm', storageAccountName: 'mystate', containerName: 'tfstate' },
     aws: { kind: 's3', bucket: 'my-state' },
   };
   const { kind, ...storage } = state ?? examples[target];
-  const region = kind === 's3' && { region: answers.region ?? 'eu-west-1' };
-  return {
-    above: state
-      ? "Terraform's state. Keep keyPrefix as it is, also if the name changes."
-      : "Terraform's state is a local file. A team, and CI, share it instead:",
-    key: 'state',
-    value: map({ key: kind, value: { inline: { ...storage, ...region, keyPrefix: name } } }),
-    off: !state,
-  };
-}
-
-function notifications(address: string): Entry {
-  return { key: 'notifications', value: map({ key: 'onFailure', value: [address] }) };
+  const region = kind === 's3' ? (answers.region ?? 'eu-west-1') : undefined;
+  return { [kind]: inline({ ...storage, region, keyPrefix: name }) };
 }
 
 function job({ notify, notifyInProd, timezone, cluster }: Starter): Outline {
-  return map(
-    { key: 'pipeline', value: '__default__' },
-    { key: 'groupBy', value: 'node', beside: 'or namespace, tag, pipeline' },
-    cluster === undefined
-      ? { key: 'compute', value: 'serverless', beside: 'or {} for a single-node job cluster' }
-      : { key: 'compute', value: { inline: {} }, beside: `a single-node job cluster: ${cluster}` },
-    { key: 'schedule', value: { inline: { cron: '0 3 * * *', timezone } } },
-    { key: 'experiment', value: 'runs' },
-    { key: 'timeout', value: '2h' },
-    ...(notifyInProd ? [] : [{ ...notifications(notify ?? 'team@example.com'), off: !notify }]),
-  );
+  const notifications = remarked({ onFailure: [notify ?? 'team@example.com'] }, { off: !notify });
+  return {
+    pipeline: '__default__',
+    groupBy: beside('node', 'or namespace, tag, pipeline'),
+    compute:
+      cluster === undefined
+        ? beside('serverless', 'or {} for a single-node job cluster')
+        : beside({}, `a single-node job cluster: ${cluster}`),
+    schedule: inline({ cron: '0 3 * * *', timezone }),
+    experiment: 'runs',
+    timeout: '2h',
+    notifications: notifyInProd ? undefined : notifications,
+  };
 }
 
 function dev({ devUsesBase }: Starter): Outline {
-  const base = { key: 'env', value: 'base', beside: "conf/dev names the bundle's shared storage" };
-  return map(
-    { key: 'personal', value: true, beside: 'each developer has a copy, which runs as them' },
-    {
-      key: 'mode',
-      value: 'development',
-      beside: 'schedules are paused, and a destroy removes data',
-    },
-    ...(devUsesBase ? [{ key: 'kedro', value: map(base) }] : []),
-  );
+  const env = beside('base', "conf/dev names the bundle's shared storage");
+  return {
+    personal: beside(true, 'each developer has a copy, which runs as them'),
+    mode: beside('development', 'schedules are paused, and a destroy removes data'),
+    kedro: devUsesBase ? { env } : undefined,
+  };
 }
 
-const NOBODY_TOLD: Entry = {
-  above: 'Nobody is told when the job fails. Set its notifications above, and remove this.',
-  key: 'checks',
-  value: map({
-    key: 'waivers',
-    value: map({ key: 'job-failure-notification', value: ['No address has been chosen yet'] }),
-  }),
-};
+const UPLOAD_INPUTS = remarked(
+  { uploadInputs: true },
+  {
+    above:
+      'Production reads raw data from its volume "data". To upload the files of data/ there, as dev does:',
+    inline: true,
+    off: true,
+  },
+);
+
+const NOBODY_TOLD = above(
+  'Nobody is told when the job fails. Set its notifications above, and remove this.',
+  { waivers: { 'job-failure-notification': ['No address has been chosen yet'] } },
+);
 
 function prod({ target, answers, notify, notifyInProd }: Starter): Outline {
   const { databricksAccountId, deployer = '' } = answers;
-  const runAs = { key: 'runAs', value: 'runner' };
-  const isolated = { key: 'isolated', value: true, beside: 'no other workspace sees its data' };
-  const inEntra = {
-    key: 'deployerGroupNames',
-    value: [deployer.replace(/^group:/, '')],
-    beside: isPlaceholder(deployer) ? PLACEHOLDER_MARK : 'the same group in Entra, for the vault',
+  const isGroup = !isOneIdentity(deployer);
+  const inEntra = [deployer.replace(/^group:/, '')];
+  const deployerGroupNames = answer(deployer, inEntra, 'the same group in Entra, for the vault');
+  // Alone, this name would be the key of the principal below.
+  const deployers = [deployer === 'runner' ? 'group:runner' : deployer];
+  const notifications = notifyInProd ? { onFailure: [notifyInProd] } : undefined;
+  return {
+    mode: beside('production', 'data is retained'),
+    azure: target === 'azure' && isGroup ? { deployerGroupNames } : undefined,
+    workspace: {
+      accountId: target === 'aws' ? undefined : answer(databricksAccountId),
+      deployers: answer(deployer, deployers, 'everyone who deploys prod'),
+      isolated:
+        target === 'existing' ? undefined : beside(true, 'no other workspace sees its data'),
+      // A group cannot own a job.
+      owner: isGroup ? 'runner' : answer(deployer),
+    },
+    kedro: UPLOAD_INPUTS,
+    servicePrincipals: above(
+      'The job runs as a service principal, which only a workspace admin can create.',
+      { runner: {} },
+    ),
+    jobs: { nightly: { runAs: 'runner', notifications } },
+    checks: (notify ?? notifyInProd) ? undefined : NOBODY_TOLD,
   };
-  return map(
-    { key: 'mode', value: 'production', beside: 'data is retained' },
-    ...(target === 'azure' && !isOneIdentity(deployer)
-      ? [{ key: 'azure', value: map(inEntra) }]
-      : []),
-    {
-      key: 'workspace',
-      value: map(
-        ...(target === 'aws' ? [] : [answer('accountId', databricksAccountId)]),
-        {
-          key: 'deployers',
-          // Alone, this name would be the key of the principal below.
-          value: [deployer === 'runner' ? 'group:runner' : deployer],
-          beside: isPlaceholder(deployer) ? PLACEHOLDER_MARK : 'everyone who deploys prod',
-        },
-        ...(target === 'existing' ? [] : [isolated]),
-        // A group cannot own a job.
-        isOneIdentity(deployer) ? answer('owner', deployer) : { key: 'owner', value: 'runner' },
-      ),
-    },
-    {
-      above:
-        'Production reads raw data from its volume "data". To upload the files of data/ there, as dev does:',
-      key: 'kedro',
-      value: { inline: { uploadInputs: true } },
-      off: true,
-    },
-    {
-      above: 'The job runs as a service principal, which only a workspace admin can create.',
-      key: 'servicePrincipals',
-      value: map({ key: 'runner', value: { inline: {} } }),
-    },
-    {
-      key: 'jobs',
-      value: map({
-        key: 'nightly',
-        value: map(runAs, ...(notifyInProd ? [notifications(notifyInProd)] : [])),
-      }),
-    },
-    ...((notify ?? notifyInProd) ? [] : [NOBODY_TOLD]),
-  );
 }
 
 function outline(starter: Starter): Outline {
-  const { name, lockFile } = starter;
-  const locked = lockFile ? [{ key: 'dependencies', value: { inline: { lockFile } } }] : [];
-  const environments = { dev, prod };
-  return map(
-    { key: 'name', value: name },
-    { key: 'kedro', value: map({ key: 'project', value: '.' }, ...locked) },
+  const { name, lockFile, state, environments } = starter;
+  return {
+    name,
+    kedro: { project: '.', dependencies: lockFile ? inline({ lockFile }) : undefined },
     ...place(starter),
-    {
-      above: "The MLflow experiment that tracks the job's runs.",
-      key: 'experiments',
-      value: map({ key: 'runs', value: { inline: {} } }),
-    },
-    {
-      above: 'Try one on this machine with: npx lakehouse rehearse',
-      key: 'jobs',
-      value: map({ key: 'nightly', value: job(starter) }),
-    },
-    stateEntry(starter),
-    {
-      above: 'Everything above is a default, which an environment can override.',
-      key: 'environments',
-      value: map(
-        ...starter.environments.map((key) => ({ key, value: environments[key](starter) })),
-      ),
-    },
-  );
+    experiments: above("The MLflow experiment that tracks the job's runs.", { runs: {} }),
+    jobs: above('Try one on this machine with: npx lakehouse rehearse', { nightly: job(starter) }),
+    state: remarked(backend(starter), {
+      above: state
+        ? "Terraform's state. Keep keyPrefix as it is, also if the name changes."
+        : "Terraform's state is a local file. A team, and CI, share it instead:",
+      off: !state,
+    }),
+    environments: above('Everything above is a default, which an environment can override.', {
+      dev: environments.includes('dev') ? dev(starter) : undefined,
+      prod: environments.includes('prod') ? prod(starter) : undefined,
+    }),
+  };
 }
 
 export function lakehouseYml(starter: Starter): string {

@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { collectAnswers } from '../../../cli/init/answers';
 import { missingIgnoreRules } from '../../../cli/init/ignore-rules';
 import { writeAll } from '../../../cli/init/new-files';
-import { asTypeScript, asYaml } from '../../../cli/init/outline';
+import { asTypeScript, asYaml, remarked } from '../../../cli/init/outline';
 import { packageSource } from '../../../cli/init/package-source';
 import { readState } from '../../../cli/init/state';
 import { tempFolder } from '../../support/tools';
@@ -62,12 +62,7 @@ test('any text stays that text, in YAML and in TypeScript', async () => {
   const tricky = fc.constantFrom('no', 'null', '012', '1.10', "it's", '\\"');
   await fc.assert(
     fc.property(fc.oneof(tricky, fc.string()), (text) => {
-      const outline = {
-        entries: [
-          { key: 'a', value: text, beside: 'note' },
-          { key: 'b', value: [text] },
-        ],
-      };
+      const outline = { a: remarked(text, { beside: 'note' }), b: [text] };
       expect(parse(asYaml(outline).join('\n'), { version: '1.1' })).toEqual({ a: text, b: [text] });
       expect(new Function(`return {${asTypeScript(outline).join('\n')}}`)()).toEqual({
         a: text,

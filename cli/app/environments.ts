@@ -1,7 +1,7 @@
 import { LakehouseError } from '../../lib/core/errors';
 import { quote, suggest } from '../../lib/core/suggest';
 import { upstreamOf, type OutputStack } from '../../lib/output/stack';
-import { globPattern } from '../../lib/python/files';
+import { globPattern } from '../../lib/system/walk';
 
 interface Named {
   readonly name: string;

@@ -1,8 +1,8 @@
 // From a synthesized stack to a client that is the same caller as the stack's provider.
 import { LakehouseError } from '../../lib/core/errors';
 import { Expression, Expressions, replaceExpressions } from '../../lib/output/expressions';
-import { objectAt, type Block } from '../../lib/output/json';
-import type { OutputResource, OutputStack } from '../../lib/output/stack';
+import type { Block } from '../../lib/output/json';
+import { providerBlocks, type OutputResource, type OutputStack } from '../../lib/output/stack';
 import { textInVariableFiles } from '../files/variable-files';
 import type { DatabricksClient } from './client';
 import { signIn, type Settings, type SignInOptions } from './sign-in';
@@ -25,11 +25,6 @@ const variableIn = (expression: string): string | undefined => /^var\.(.+)/.exec
 
 const isAccountProvider = ({ host, account_id }: Block): boolean =>
   typeof host === 'string' ? /^(https:\/\/)?accounts[.-]/.test(host) : account_id !== undefined;
-
-/** The blocks of a provider, such as `aws`. */
-export function providerBlocks({ json }: OutputStack, name: string): Block[] {
-  return [objectAt(json.provider)[name] ?? []].flat().map((it) => objectAt(it));
-}
 
 /** The block of the workspace provider that a resource uses, or else the stack's first. */
 export function workspaceProvider(

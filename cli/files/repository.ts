@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import * as path from 'node:path';
 import { git } from '../../lib/system/process';
+import { foldersUpFrom } from '../../lib/system/walk';
 
 /** The nearest folder with a `.git`, from the absolute `folder` upwards. */
 export function repositoryRoot(folder: string): string | undefined {
-  if (existsSync(path.join(folder, '.git'))) return folder;
-  return folder === path.dirname(folder) ? undefined : repositoryRoot(path.dirname(folder));
+  return foldersUpFrom(folder).find((it) => existsSync(path.join(it, '.git')));
 }
 
 /** The branch that a repository deploys: its remote's default, or else its main one. */

@@ -2,9 +2,9 @@
 import * as path from 'node:path';
 import { sortedUnique } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
-import { namesIn } from '../../lib/python/files';
+import { namesIn } from '../../lib/system/walk';
 import { readText } from '../../lib/system/text';
-import { statOf } from '../../lib/system/files';
+import { isFile } from '../../lib/system/files';
 
 export interface Bundle {
   /** Such as `databricks.yml`. */
@@ -26,7 +26,7 @@ function storageIn(folder: string): string[] {
 
 export function findBundle(directory: string, environments: readonly string[]): Bundle {
   const bundleFileIn = (folder: string): string | undefined =>
-    BUNDLE_FILES.find((name) => statOf(path.join(folder, name))?.isFile());
+    BUNDLE_FILES.find((name) => isFile(path.join(folder, name)));
   const generated = environments
     .map((name) => [name, path.join(directory, 'conf', name)] as const)
     .filter(([, folder]) => bundleFileIn(folder))

@@ -1,13 +1,13 @@
 import * as path from 'node:path';
 import { slug } from '../../lib/core/names';
-import { filesUnder } from '../../lib/python/files';
+import { filesUnder } from '../../lib/system/walk';
 import { readManifest } from '../../lib/kedro/inspection/manifest';
 import { readPackageManifest } from '../../lib/python/manifest';
 import { readLockFile } from '../../lib/python/requirements/lock-file';
 import { workspaceRoot } from '../../lib/python/requirements/origins';
 import { normalName } from '../../lib/python/requirements/requirement';
 import { listSources } from '../../lib/python/sources';
-import { isFile } from '../../lib/system/files';
+import { isFile, relativePath } from '../../lib/system/files';
 import { readText } from '../../lib/system/text';
 
 /** What init can tell of a Kedro project without running it. */
@@ -41,7 +41,7 @@ function lockFileOf(directory: string): string | undefined {
   if (!shared || !isFile(shared)) return own;
   const name = normalName(readPackageManifest(directory).packageName);
   const isMember = readLockFile(shared).some(({ pin }) => pin.name === name);
-  return isMember ? path.relative(directory, shared).replaceAll(path.sep, '/') : undefined;
+  return isMember ? relativePath(directory, shared) : undefined;
 }
 
 /** Throws if `directory` holds no Kedro project. */
@@ -50,7 +50,7 @@ export function describeProject(directory: string): ProjectFacts {
   const code = listSources(directory, manifest)
     .map(({ name }) => name)
     .filter((name) => name.endsWith('.py') && !/(^|\/)tests?\//.test(name));
-  const conf = [...filesUnder(directory, 'conf/base', () => false)]
+  const conf = [...filesUnder(directory, 'conf/base')]
     .map(({ name }) => name)
     .filter((name) => /\.ya?ml$/.test(name));
   return {

@@ -3,7 +3,7 @@ import { sortedBy } from '../../lib/core/collections';
 import { ownManifest } from '../../lib/system/package-root';
 import type { Target } from './answers';
 import { DEPLOY_CLI, type CliName } from './deploy-cli';
-import { PACKAGE_NAME } from './package-source';
+import { jsonText, PACKAGE_NAME } from './package-source';
 
 const EVERY_TARGET = ['@cdktf/provider-databricks', '@cdktf/provider-time', 'cdktf', 'constructs'];
 const BINDINGS: Readonly<Record<Target, readonly string[]>> = {
@@ -22,10 +22,6 @@ export interface ProjectSetup {
   readonly spec: string;
 }
 
-function json(value: object): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
-}
-
 /** The libraries that a project needs, with the ranges that our own manifest asks for. */
 export function dependenciesOf(setup: ProjectSetup): Record<string, string> {
   const { peerDependencies } = ownManifest();
@@ -40,7 +36,7 @@ export function dependenciesOf(setup: ProjectSetup): Record<string, string> {
 }
 
 export function packageJson(setup: ProjectSetup): string {
-  return json({
+  return jsonText({
     name: `${setup.name}-deployment`,
     private: true,
     engines: ownManifest().engines,
@@ -55,11 +51,16 @@ export function packageJson(setup: ProjectSetup): string {
 }
 
 export function cdktfJson(app: string): string {
-  return json({ language: 'typescript', app, projectId: randomUUID(), sendCrashReports: false });
+  return jsonText({
+    language: 'typescript',
+    app,
+    projectId: randomUUID(),
+    sendCrashReports: false,
+  });
 }
 
 export function tsconfigJson(): string {
-  return json({
+  return jsonText({
     compilerOptions: {
       target: 'ES2025',
       module: 'NodeNext',

@@ -2,8 +2,8 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { gzipSync } from 'fflate';
 import { createTar } from 'nanotar';
+import { globSync } from 'tinyglobby';
 import { sortedUnique } from '../../lib/core/collections';
-import { isFile } from '../../lib/system/files';
 import type { Manifest } from '../../lib/system/package-root';
 import { readText } from '../../lib/system/text';
 
@@ -24,6 +24,8 @@ export function readJson<T extends object>(file: string): T | undefined {
   }
 }
 
+export const jsonText = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
+
 /** The remote Git commit that npm installed `root` from, unless its URL holds a credential. */
 function gitOrigin(root: string): string | undefined {
   const lock = readJson<{ packages?: Record<string, { resolved?: string }> }>(
@@ -36,33 +38,16 @@ function gitOrigin(root: string): string | undefined {
 /** The files that `npm pack` takes, which a test holds this list to. */
 export function packedFiles(root: string): string[] {
   const { files = [] } = readJson<Manifest>(path.join(root, 'package.json')) ?? {};
-  const listed = files
-    .filter((entry) => !entry.startsWith('!'))
-    .flatMap((entry) => {
-      const [folder = ''] = entry.split('/*');
-      if (!fs.existsSync(path.join(root, folder))) return [];
-      if (fs.statSync(path.join(root, folder)).isFile()) return [folder];
-      const ending = entry.includes('*') ? path.extname(entry) : '';
-      return fs
-        .readdirSync(path.join(root, folder), { recursive: true, encoding: 'utf8' })
-        .map((name) => `${folder}/${name.replaceAll(path.sep, '/')}`)
-        .filter((name) => name.endsWith(ending) && !name.endsWith('.tsbuildinfo'));
-    });
-  return sortedUnique(['LICENSE', 'README.md', 'package.json', ...listed]).filter((name) =>
-    isFile(path.join(root, name)),
-  );
+  const patterns = ['LICENSE', 'README.md', 'package.json', ...files];
+  return sortedUnique(globSync(patterns, { cwd: root, dot: true }));
 }
 
 /** The package as a tarball that needs no build. The same files give the same bytes. */
 function pack(root: string, manifest: Manifest): Uint8Array {
-  const built = JSON.stringify(
-    { ...manifest, scripts: undefined, devDependencies: undefined },
-    null,
-    2,
-  );
+  const built = { ...manifest, scripts: undefined, devDependencies: undefined };
   const entries = packedFiles(root).map((name) => ({
     name: `package/${name}`,
-    data: name === 'package.json' ? `${built}\n` : fs.readFileSync(path.join(root, name)),
+    data: name === 'package.json' ? jsonText(built) : fs.readFileSync(path.join(root, name)),
   }));
   return gzipSync(createTar(entries, { attrs: { mtime: 0, mode: '644' } }), { mtime: 0 });
 }

@@ -5,19 +5,8 @@ import { LakehouseError } from '../../lib/core/errors';
 import { cloudOfHost } from '../../lib/workspace/host';
 import type { Ask } from '../terminal/questions';
 import { shellWord } from '../terminal/shell';
-import {
-  askFor,
-  collectAnswers,
-  flagOf,
-  isOneIdentity,
-  matching,
-  oneOf,
-  QUESTIONS,
-  readFrom,
-  TARGETS,
-  type Answers,
-  type Target,
-} from './answers';
+import { askFor, collectAnswers, flagOf, isOneIdentity, matching, oneOf } from './answers';
+import { QUESTIONS, readFrom, TARGETS, type Answers, type Target } from './answers';
 import { bundleNotes, findBundle, mentioningBundle, sharesOldStorage } from './bundle';
 import { ciFile } from './ci';
 import { environmentsOfOutput, environmentsOfStarter } from './ci/environments';
@@ -216,14 +205,7 @@ function planCi(directory: string, flags: InitFlags, host: CiHost): InitPlan {
   const { config, env, branch } = flags;
   const { stacks, projects } = inspectApp(directory, { config, env });
   const environments = environmentsOfOutput(stacks);
-  const ci = ciFile({
-    host,
-    directory,
-    projects,
-    branch,
-    config,
-    environments,
-  });
+  const ci = ciFile({ host, directory, projects, branch, config, environments });
   return { directory, files: [ci], notes: [ci.advice], next: [] };
 }
 

@@ -4,13 +4,8 @@ import { LakehouseError } from '../../lib/core/errors';
 import { packageRoot, type Manifest } from '../../lib/system/package-root';
 import { cliNote } from './deploy-cli';
 import { missingIgnoreRules } from './ignore-rules';
-import {
-  cdktfJson,
-  dependenciesOf,
-  packageJson,
-  tsconfigJson,
-  type ProjectSetup,
-} from './manifests';
+import { cdktfJson, dependenciesOf, packageJson, tsconfigJson } from './manifests';
+import type { ProjectSetup } from './manifests';
 import { isTaken, type NewFile } from './new-files';
 import { PACKAGE_NAME, packageSource, readJson, type PackageSource } from './package-source';
 

@@ -123,3 +123,8 @@ export function upstreamOf<T extends OutputStack>(stack: OutputStack, all: reado
     dependencies.flatMap((name) => all.find((it) => it.name === name && name !== stack.name) ?? []);
   return [...reachable(before(stack), before)];
 }
+
+/** The blocks of a provider, such as `aws`. */
+export function providerBlocks({ json }: OutputStack, name: string): Block[] {
+  return [objectAt(json.provider)[name] ?? []].flat().map((it) => objectAt(it));
+}

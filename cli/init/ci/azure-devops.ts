@@ -1,10 +1,9 @@
 import { CI_ROLES, identityName } from '../../../lib/cloud/ci-repository';
-import { NODE_VERSION, PRIVATE_RUNNERS, SCHEDULE, TERRAFORM_VERSION, toYaml } from './pipeline';
-import type { CiEnvironment, Pipeline } from './pipeline';
-import { PYTHON_VERSIONS } from './python-version';
-import { CHANGED, deploy, installPython, lakehouse, preview } from './scripts';
-import { requireSettings, RESULTS, script } from './scripts';
-import { settingsOf, variablesOf } from './settings';
+import { deployedBefore, HOSTED_RUNNER, NODE_VERSION, PRIVATE_RUNNERS, SCHEDULE } from './pipeline';
+import { toYaml, type CiEnvironment, type Pipeline } from './pipeline';
+import { CHANGED, checks, deploy, hostPython, installProject, preview } from './scripts';
+import { requireSettings, RESULTS, script, terraformDownload } from './scripts';
+import { previewVariables, settingsOf, variablesOf } from './settings';
 
 const SCHEDULED = "eq(variables['Build.Reason'], 'Schedule')";
 const NOWHERE = '(nowhere)';
@@ -21,28 +20,23 @@ function folder({ directory }: Pipeline): string {
   return `$(Build.SourcesDirectory)${directory === '.' ? '' : `/${directory}`}`;
 }
 
+function bash(pipeline: Pipeline, displayName: string, commands: readonly string[]): object {
+  return { bash: script(STRICT, ...commands), displayName, workingDirectory: folder(pipeline) };
+}
+
 function install(pipeline: Pipeline): object[] {
-  const python = installPython(pipeline);
-  // An agent has one patch of each Python. uv fetches another if the project asks for it.
-  const minor = (pipeline.python[0]?.version ?? PYTHON_VERSIONS[0]).split('.', 2).join('.');
-  const release = `https://releases.hashicorp.com/terraform/${TERRAFORM_VERSION}`;
+  // An agent has one patch of each Python.
+  const minor = hostPython(pipeline).split('.', 2).join('.');
   return [
     { checkout: 'self' },
     { task: 'UseNode@1', inputs: { version: `${NODE_VERSION}.x` } },
     { task: 'UsePythonVersion@0', inputs: { versionSpec: minor } },
-    {
-      bash: script(
-        STRICT,
-        `curl -fsSL -o "$AGENT_TEMPDIRECTORY/terraform.zip" ${release}/terraform_${TERRAFORM_VERSION}_linux_amd64.zip`,
-        'unzip -qo "$AGENT_TEMPDIRECTORY/terraform.zip" terraform -d "$AGENT_TEMPDIRECTORY/bin"',
-        'echo "##vso[task.prependpath]$AGENT_TEMPDIRECTORY/bin"',
-        'npm ci',
-        python.length > 0 && 'pip install uv',
-        ...python,
-      ),
-      displayName: 'Install',
-      workingDirectory: folder(pipeline),
-    },
+    bash(pipeline, 'Install', [
+      `curl -fsSL -o "$AGENT_TEMPDIRECTORY/terraform.zip" ${terraformDownload('amd64')}`,
+      'unzip -qo "$AGENT_TEMPDIRECTORY/terraform.zip" terraform -d "$AGENT_TEMPDIRECTORY/bin"',
+      'echo "##vso[task.prependpath]$AGENT_TEMPDIRECTORY/bin"',
+      ...installProject(pipeline),
+    ]),
   ];
 }
 
@@ -53,9 +47,9 @@ const AZURE_SIGN_IN = [
   'export ARM_SUBSCRIPTION_ID',
 ];
 
-// The pipeline's own token lasts minutes, so it is exchanged once. A role that was made by hand may allow only an hour.
+// The pipeline's own token lasts minutes, so it is exchanged once.
 const AWS_SIGN_IN = [
-  `case "$AWS_ROLE_ARN" in *${CI_ROLES.path}*) seconds=${CI_ROLES.sessionSeconds} ;; *) seconds=3600 ;; esac`,
+  `case "$AWS_ROLE_ARN" in *${CI_ROLES.path}*) seconds=${CI_ROLES.sessionSeconds} ;; *) seconds=${CI_ROLES.defaultSessionSeconds} ;; esac`,
   'token=$(curl -fsS -X POST -H "Authorization: Bearer $SYSTEM_ACCESSTOKEN" -H "Content-Type: application/json" -d "" "$SYSTEM_OIDCREQUESTURI?api-version=7.1" | jq -r .oidcToken)',
   'keys=$(aws sts assume-role-with-web-identity --role-arn "$AWS_ROLE_ARN" --role-session-name "lakehouse-$BUILD_BUILDID" --duration-seconds "$seconds" --web-identity-token "$token" --query "Credentials.[AccessKeyId,SecretAccessKey,SessionToken]" --output text)',
   'read -r AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN <<< "$keys"',
@@ -99,49 +93,44 @@ function signedIn(
   return { task: 'AzureCLI@2', inputs, env };
 }
 
-function variableGroup(environment: CiEnvironment, group: string): object[] | undefined {
-  return settingsOf(environment, 'azure-devops').length > 0 ? [{ group }] : undefined;
-}
-
-function poolOf(environment: CiEnvironment): string | undefined {
-  return environment.private ? PRIVATE_RUNNERS : undefined;
+/** Where a stage runs, and the variable group of its identity. */
+function poolAndVariables(environment: CiEnvironment, group: string): object {
+  return {
+    pool: environment.private ? PRIVATE_RUNNERS : undefined,
+    variables: settingsOf(environment, 'azure-devops').length > 0 ? [{ group }] : undefined,
+  };
 }
 
 function previewStage(pipeline: Pipeline, environment: CiEnvironment): object {
-  const { name, production, azure } = environment;
+  const { name, production } = environment;
   const identity = `lakehouse-${identityName(name, 'preview')}`;
   const commands = [
-    ...preview(pipeline, environment, '[ "$BUILD_REASON" = Schedule ]'),
+    preview(pipeline, environment, '[ "$BUILD_REASON" = Schedule ]'),
     `if [ -f ${CHANGED} ]; then`,
     `  echo "##vso[task.logissue type=warning]${name} has drifted, or a secret is due. See the summary."`,
     '  echo "##vso[task.setvariable variable=changes;isOutput=true]true"',
     'fi',
   ];
-  const variables = azure ? { ARM_RESOURCE_PROVIDER_REGISTRATIONS: 'none' } : {};
-  const step = signedIn(pipeline, environment, identity, commands, variables);
+  const step = signedIn(pipeline, environment, identity, commands, previewVariables(environment));
   const keepPlan = { publish: `${folder(pipeline)}/${RESULTS}`, artifact: `plan-${name}` };
   const steps = [...install(pipeline), { ...step, name: 'plan', displayName: 'Preview' }];
   return {
     stage: id('preview', environment),
     dependsOn: [],
     condition: "ne(variables['System.PullRequest.IsFork'], 'True')",
-    pool: poolOf(environment),
-    variables: variableGroup(environment, identity),
+    ...poolAndVariables(environment, identity),
     jobs: [{ job: 'preview', steps: production ? [...steps, keepPlan] : steps }],
   };
 }
 
 /** What a deploy, or in production its approval, comes after. */
-function whenDeployable(
-  { branch }: Pipeline,
-  environment: CiEnvironment,
-  after: CiEnvironment | undefined,
-): object {
+function whenDeployable(pipeline: Pipeline, environment: CiEnvironment): object {
   const previewed = id('preview', environment);
   const changed = `eq(dependencies.${previewed}.outputs['preview.plan.changes'], 'true')`;
-  const onBranch = `eq(variables['Build.SourceBranch'], 'refs/heads/${branch}')`;
+  const onBranch = `eq(variables['Build.SourceBranch'], 'refs/heads/${pipeline.branch}')`;
+  const earlier = deployedBefore(pipeline, environment).map((it) => id('deploy', it));
   return {
-    dependsOn: ['check', previewed, ...(after ? [id('deploy', after)] : [])],
+    dependsOn: ['check', previewed, ...earlier],
     condition: `and(not(failed()), not(canceled()), ${onBranch}, or(not(${SCHEDULED}), ${changed}))`,
   };
 }
@@ -161,14 +150,10 @@ function approvalStage(environment: CiEnvironment, when: object): object {
   };
 }
 
-function deployStages(
-  pipeline: Pipeline,
-  environment: CiEnvironment,
-  after: CiEnvironment | undefined,
-): object[] {
+function deployStages(pipeline: Pipeline, environment: CiEnvironment): object[] {
   const { name, production } = environment;
   const identity = `lakehouse-${name}`;
-  const when = whenDeployable(pipeline, environment, after);
+  const when = whenDeployable(pipeline, environment);
   const approval = id('approve', environment);
   const approved = {
     dependsOn: [approval],
@@ -179,21 +164,24 @@ function deployStages(
     inputs: { artifactName: `plan-${name}`, targetPath: `${folder(pipeline)}/${RESULTS}` },
   };
   const variables = { ALLOW_DATA_LOSS: `\${{ eq(parameters.allowDataLossIn, '${name}') }}` };
+  const step = signedIn(
+    pipeline,
+    environment,
+    identity,
+    [deploy(pipeline, environment)],
+    variables,
+  );
   const steps = [
     { download: 'none' },
     ...install(pipeline),
     ...(production ? [fetchPlan] : []),
-    {
-      ...signedIn(pipeline, environment, identity, deploy(pipeline, environment), variables),
-      displayName: 'Deploy',
-    },
+    { ...step, displayName: 'Deploy' },
   ];
   const stage = {
     stage: id('deploy', environment),
     ...(production ? approved : when),
     lockBehavior: 'sequential',
-    pool: poolOf(environment),
-    variables: variableGroup(environment, identity),
+    ...poolAndVariables(environment, identity),
     jobs: [
       {
         deployment: 'deploy',
@@ -229,11 +217,8 @@ export function azurePipeline(pipeline: Pipeline): string {
       ];
     }),
   ];
-  const check = {
-    bash: script(STRICT, ...environments.map((it) => lakehouse(pipeline, 'check', it))),
-    displayName: 'Check',
-    workingDirectory: folder(pipeline),
-  };
+  const check = bash(pipeline, 'Check', checks(pipeline));
+  const branches = { include: [branch] };
   // The host's schema wants switches and a job's timeout as text.
   return toYaml(header, {
     parameters: [
@@ -245,23 +230,15 @@ export function azurePipeline(pipeline: Pipeline): string {
         values: [NOWHERE, ...environments.map(({ name }) => name)],
       },
     ],
-    trigger: { branches: { include: [branch] } },
-    pr: { branches: { include: [branch] } },
+    trigger: { branches },
+    pr: { branches },
     schedules: [
-      {
-        cron: SCHEDULE,
-        displayName: 'Drift and secret rotation',
-        branches: { include: [branch] },
-        always: 'true',
-      },
+      { cron: SCHEDULE, displayName: 'Drift and secret rotation', branches, always: 'true' },
     ],
-    pool: { vmImage: 'ubuntu-24.04' },
+    pool: { vmImage: HOSTED_RUNNER },
     stages: [
       { stage: 'check', jobs: [{ job: 'check', steps: [...install(pipeline), check] }] },
-      ...environments.flatMap((it, index) => [
-        previewStage(pipeline, it),
-        ...deployStages(pipeline, it, environments[index - 1]),
-      ]),
+      ...environments.flatMap((it) => [previewStage(pipeline, it), ...deployStages(pipeline, it)]),
     ],
   });
 }

@@ -1,39 +1,26 @@
-import { objectAt } from '../../../lib/output/json';
-import { getOrCreate, sortedBy, sortedUnique } from '../../../lib/core/collections';
+import { objectAt, type Block } from '../../../lib/output/json';
+import { sortedBy, sortedUnique } from '../../../lib/core/collections';
 import { LakehouseError } from '../../../lib/core/errors';
 import { quote } from '../../../lib/core/suggest';
 import type { StateUser } from '../../../lib/core/workspace-state';
 import { cloudOfHost } from '../../../lib/workspace/host';
 import { environmentOf } from '../../app/environments';
-import type { OutputResource, OutputStack } from '../../../lib/output/stack';
+import { providerBlocks, type OutputStack } from '../../../lib/output/stack';
 import type { Starter } from '../starter-config';
 import { localStateError } from '../state';
 import type { CiEnvironment } from './pipeline';
 
-/** Whether a resource keeps out a hosted runner, whose address is not known beforehand. */
-function shutsOutHostedRunners({ mode, type, values }: OutputResource): boolean {
-  if (mode !== 'managed') return false;
-  switch (type) {
-    case 'azurerm_databricks_workspace':
-      return values.public_network_access_enabled === false;
-    case 'azurerm_key_vault':
-      return objectAt(values.network_acls).default_action === 'Deny';
-    case 'databricks_mws_private_access_settings':
-      return values.public_access_enabled !== true;
-    case 'databricks_ip_access_list':
-      return values.list_type === 'ALLOW';
-    default:
-      return false;
-  }
-}
+/** By type, whether a resource keeps out a hosted runner, whose address is not known beforehand. */
+const SHUTS_OUT: Readonly<Record<string, (values: Block) => boolean>> = {
+  azurerm_databricks_workspace: (it) => it.public_network_access_enabled === false,
+  azurerm_key_vault: (it) => objectAt(it.network_acls).default_action === 'Deny',
+  databricks_mws_private_access_settings: (it) => it.public_access_enabled !== true,
+  databricks_ip_access_list: (it) => it.list_type === 'ALLOW',
+};
 
 /** The environments of a configuration that init is about to write, but for the personal `dev`. */
-export function environmentsOfStarter({
-  environments,
-  target,
-  answers,
-  state,
-}: Starter): CiEnvironment[] {
+export function environmentsOfStarter(starter: Starter): CiEnvironment[] {
+  const { environments, target, answers, state } = starter;
   const entra = target === 'azure' || cloudOfHost(answers.host ?? '') === 'azure';
   return environments
     .filter((name) => name !== 'dev')
@@ -50,26 +37,20 @@ export function environmentsOfStarter({
 }
 
 function describe(name: string, stacks: readonly OutputStack[]): CiEnvironment {
-  const providers = (type: string): Readonly<Record<string, unknown>>[] =>
-    stacks.flatMap(({ json }) =>
-      [objectAt(json.provider)[type] ?? []].flat().map((it) => objectAt(it)),
-    );
+  const providers = (type: string): Block[] => stacks.flatMap((it) => providerBlocks(it, type));
   const backends = stacks.map(({ json }) => objectAt(json, 'terraform', 'backend'));
-  const modes = stacks.flatMap(({ json }) =>
-    Object.values(objectAt(json, '//', 'lakehouse', 'modes')),
-  );
+  const buckets = backends.map((it) => objectAt(it.s3));
+  const modes = stacks.flatMap(({ notes }) => Object.values(objectAt(notes.modes)));
   const entra =
     providers('azurerm').length > 0 ||
     providers('databricks').some(({ host }) => cloudOfHost(String(host)) === 'azure');
-  const regions = [...providers('aws'), ...backends.map((it) => objectAt(it.s3))].map(
-    ({ region }) => region,
-  );
+  const regions = [...providers('aws'), ...buckets].map(({ region }) => region);
   const variables = stacks.flatMap(({ json }) => Object.entries(objectAt(json.variable)));
   const signIns = [
     [providers('databricks'), 'auth_type', 'workspace.authType', 'DATABRICKS_AUTH_TYPE'],
     [providers('databricks'), 'profile', 'workspace.profile', 'DATABRICKS_CONFIG_PROFILE'],
     [providers('aws'), 'profile', 'aws.profile', 'AWS_PROFILE'],
-    [backends.map((it) => objectAt(it.s3)), 'profile', 'state.s3.profile', 'AWS_PROFILE'],
+    [buckets, 'profile', 'state.s3.profile', 'AWS_PROFILE'],
   ] as const;
   return {
     name,
@@ -85,7 +66,9 @@ function describe(name: string, stacks: readonly OutputStack[]): CiEnvironment {
       (it): it is string => typeof it === 'string' && /^[a-z0-9-]+$/.test(it),
     ),
     databricks: entra ? 'entra' : 'federation',
-    private: stacks.some(({ resources }) => resources.some(shutsOutHostedRunners)),
+    private: stacks.some(({ resources }) =>
+      resources.some(({ mode, type, values }) => mode === 'managed' && SHUTS_OUT[type]?.(values)),
+    ),
     variables: sortedUnique(
       variables.filter(([, it]) => !('default' in objectAt(it))).map(([key]) => key),
     ),
@@ -112,16 +95,13 @@ export function environmentsOfOutput(all: readonly OutputStack[]): CiEnvironment
       'Run "lakehouse bootstrap", or set "state" to the workspace, an S3 bucket or an Azure container; or leave an environment out of CI by choosing the other with --env.',
     );
   }
-  const grouped = new Map<string, OutputStack[]>();
-  for (const stack of stacks) {
+  const grouped = Map.groupBy(stacks, (stack) => {
     const name = environmentOf(stack.name);
-    if (name === undefined || !/^[A-Za-z][\w-]*$/.test(name)) {
-      throw new LakehouseError(
-        `The pipelines deploy environments, and ${quote(stack.name)} is in none. Name it <environment>-workload.`,
-      );
-    }
-    getOrCreate(grouped, name, () => []).push(stack);
-  }
+    if (name !== undefined && /^[A-Za-z][\w-]*$/.test(name)) return name;
+    throw new LakehouseError(
+      `The pipelines deploy environments, and ${quote(stack.name)} is in none. Name it <environment>-workload.`,
+    );
+  });
   const environments = [...grouped].map(([name, own]) => describe(name, own));
   // Among production environments, the one that is called so comes after those such as staging.
   return sortedBy(

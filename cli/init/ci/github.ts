@@ -1,12 +1,12 @@
 import { Scalar } from 'yaml';
 import { AUDIENCES, CI_ROLES, identityName } from '../../../lib/cloud/ci-repository';
 import { slug } from '../../../lib/core/names';
-import { NODE_VERSION, PRIVATE_RUNNERS, SCHEDULE, TERRAFORM_VERSION, toYaml } from './pipeline';
-import type { CiEnvironment, Pipeline } from './pipeline';
-import { PYTHON_VERSIONS } from './python-version';
-import { CHANGED, deploy, fromRoot, installPython, lakehouse, preview } from './scripts';
+import { deployedBefore, HOSTED_RUNNER, NODE_VERSION, PRIVATE_RUNNERS } from './pipeline';
+import { SCHEDULE, TERRAFORM_VERSION, toYaml, type CiEnvironment, type Pipeline } from './pipeline';
+import { CHANGED, checks, deploy, fromRoot, hostPython, installProject, preview } from './scripts';
 import { requireSettings, RESULTS, script } from './scripts';
-import { identitySettings, repositoryWide, secretName, variablesOf } from './settings';
+import { azureVariables, identitySettings, previewVariables } from './settings';
+import { repositoryWide, secretName, variablesOf } from './settings';
 
 const ACTIONS = {
   'actions/checkout': ['3d3c42e5aac5ba805825da76410c181273ba90b1', 'v7.0.1'],
@@ -16,7 +16,6 @@ const ACTIONS = {
   'aws-actions/configure-aws-credentials': ['e6de054238d6b7531b4efff3b6587d9aade6a06c', 'v6.2.3'],
   'hashicorp/setup-terraform': ['dfe3c3f87815947d99a8997f908cb6525fc44e9e', 'v4.0.1'],
 } as const;
-const HOSTED = 'ubuntu-24.04';
 
 function uses(action: keyof typeof ACTIONS, inputs: object): object {
   const [commit, version] = ACTIONS[action];
@@ -30,18 +29,15 @@ function expression(text: string): string {
   return `\${{ ${text} }}`;
 }
 
-function runsOn(environment: CiEnvironment): string {
-  return environment.private ? expression(`vars.PRIVATE_RUNNER || '${PRIVATE_RUNNERS}'`) : HOSTED;
-}
+const PRIVATE_RUNNER = expression(`vars.PRIVATE_RUNNER || '${PRIVATE_RUNNERS}'`);
+const runsOn = (it: CiEnvironment): string => (it.private ? PRIVATE_RUNNER : HOSTED_RUNNER);
 
 function install(pipeline: Pipeline): object[] {
-  const python = installPython(pipeline);
-  const version = pipeline.python[0]?.version ?? PYTHON_VERSIONS[0];
   return [
     uses('actions/checkout', { 'persist-credentials': false }),
     uses('actions/setup-node', { 'node-version': NODE_VERSION, 'package-manager-cache': false }),
-    uses('actions/setup-python', { 'python-version': version }),
-    { name: 'Install', run: script('npm ci', python.length > 0 && 'pip install uv', ...python) },
+    uses('actions/setup-python', { 'python-version': hostPython(pipeline) }),
+    { name: 'Install', run: script(...installProject(pipeline)) },
   ];
 }
 
@@ -65,9 +61,9 @@ function signIn(
   const role = {
     'role-to-assume': variable('AWS_ROLE_ARN'),
     'aws-region': awsRegion,
-    // The keys are not renewed, and a role that was made by hand may allow only an hour.
+    // The keys are not renewed, so they last as long as the role allows.
     'role-duration-seconds': expression(
-      `contains(${either('AWS_ROLE_ARN')}, '${CI_ROLES.path}') && ${CI_ROLES.sessionSeconds} || 3600`,
+      `contains(${either('AWS_ROLE_ARN')}, '${CI_ROLES.path}') && ${CI_ROLES.sessionSeconds} || ${CI_ROLES.defaultSessionSeconds}`,
     ),
   };
   return {
@@ -86,13 +82,7 @@ function signIn(
       ...(awsRegion ? [uses('aws-actions/configure-aws-credentials', role)] : []),
     ],
     env: {
-      ...(environment.azure && {
-        ARM_USE_OIDC: 'true',
-        ARM_USE_AZUREAD: 'true',
-        ARM_CLIENT_ID: variable('AZURE_CLIENT_ID'),
-        ARM_TENANT_ID: variable('AZURE_TENANT_ID'),
-        ARM_SUBSCRIPTION_ID: variable('AZURE_SUBSCRIPTION_ID'),
-      }),
+      ...(environment.azure && azureVariables(variable)),
       ...(environment.databricks === 'entra'
         ? { DATABRICKS_AUTH_TYPE: 'github-oidc-azure' }
         : {
@@ -106,7 +96,7 @@ function signIn(
 }
 
 function previewJob(pipeline: Pipeline, environment: CiEnvironment): object {
-  const { name, production, azure } = environment;
+  const { name, production } = environment;
   const identity = identityName(name, 'preview');
   const { steps, env } = signIn(pipeline, environment, identity);
   const keepPlan = {
@@ -136,13 +126,9 @@ function previewJob(pipeline: Pipeline, environment: CiEnvironment): object {
       {
         name: 'Preview',
         id: 'preview',
-        env: {
-          ...env,
-          ...(azure && { ARM_RESOURCE_PROVIDER_REGISTRATIONS: 'none' }),
-          GITHUB_TOKEN: expression('github.token'),
-        },
+        env: { ...env, ...previewVariables(environment), GITHUB_TOKEN: expression('github.token') },
         run: script(
-          ...preview(pipeline, environment, '[ "$GITHUB_EVENT_NAME" = schedule ]'),
+          preview(pipeline, environment, '[ "$GITHUB_EVENT_NAME" = schedule ]'),
           `if [ -f ${CHANGED} ]; then`,
           `  echo "::warning::${name} has drifted, or a secret is due. See the summary."`,
           '  echo "changes=true" >> "$GITHUB_OUTPUT"',
@@ -168,7 +154,7 @@ function approvalJob(pipeline: Pipeline, environment: CiEnvironment): object {
   return {
     needs: [`preview-${name}`],
     if: deployable(pipeline, environment),
-    'runs-on': HOSTED,
+    'runs-on': HOSTED_RUNNER,
     'timeout-minutes': 5,
     permissions: { actions: 'read' },
     outputs: { run: expression('steps.approval.outputs.run') },
@@ -200,11 +186,7 @@ function approvalJob(pipeline: Pipeline, environment: CiEnvironment): object {
   };
 }
 
-function deployJob(
-  pipeline: Pipeline,
-  environment: CiEnvironment,
-  after: CiEnvironment | undefined,
-): object {
+function deployJob(pipeline: Pipeline, environment: CiEnvironment): object {
   const { name, production } = environment;
   const { steps, env } = signIn(pipeline, environment, identityName(name, 'deploy'));
   const approvedRun = `needs.approve-${name}.outputs.run`;
@@ -214,8 +196,9 @@ function deployJob(
     run: `gh run download "$RUN" --name plan-${name} --dir ${RESULTS}`,
   };
   const before = `${production ? 'approve' : 'preview'}-${name}`;
+  const earlier = deployedBefore(pipeline, environment).map((it) => `deploy-${it.name}`);
   return {
-    needs: ['check', before, ...(after ? [`deploy-${after.name}`] : [])],
+    needs: ['check', before, ...earlier],
     // Without a status function, a skipped deploy before this one would skip this one too.
     if: expression(
       `!cancelled() && !failure() && ${production ? `${approvedRun} != ''` : deployable(pipeline, environment)}`,
@@ -240,10 +223,25 @@ function deployJob(
           ...env,
           ALLOW_DATA_LOSS: expression(`inputs.environment == '${name}' && inputs.allow-data-loss`),
         },
-        run: script(...deploy(pipeline, environment)),
+        run: script(deploy(pipeline, environment)),
       },
     ],
   };
+}
+
+function setupOf(environment: CiEnvironment): string[] {
+  const { name, variables } = environment;
+  const namesOf = (identity: string): string =>
+    identitySettings(environment, 'github')
+      .map((it) => repositoryWide(identity, it))
+      .join(', ');
+  const runner = `  ${name} is private, and needs a runner with the label ${PRIVATE_RUNNERS} that reaches it.`;
+  return [
+    `  ${namesOf(identityName(name, 'deploy'))}`,
+    `  ${namesOf(identityName(name, 'preview'))} (may only read)`,
+    ...variables.map((it) => `  ${repositoryWide(name, secretName(it))} (secret)`),
+    ...(environment.private ? [runner] : []),
+  ];
 }
 
 function header({ branch, environments }: Pipeline): string[] {
@@ -251,20 +249,7 @@ function header({ branch, environments }: Pipeline): string[] {
     'Previews pull requests, deploys merges, and looks for drift and due secrets every day.',
     '',
     'Set these under Settings > Secrets and variables > Actions. `lakehouse bootstrap` prints the variables.',
-    ...environments.flatMap((it) => [
-      ...(['deploy', 'preview'] as const).map((role) => {
-        const names = identitySettings(it, 'github').map((name) =>
-          repositoryWide(identityName(it.name, role), name),
-        );
-        return `  ${names.join(', ')}${role === 'preview' ? ' (may only read)' : ''}`;
-      }),
-      ...it.variables.map((name) => `  ${repositoryWide(it.name, secretName(name))} (secret)`),
-      ...(it.private
-        ? [
-            `  ${it.name} is private, and needs a runner with the label ${PRIVATE_RUNNERS} that reaches it.`,
-          ]
-        : []),
-    ]),
+    ...environments.flatMap(setupOf),
     `Under Settings > Environments, limit ${environments.map(({ name }) => name).join(' and ')} to ${branch}, and give production required`,
     'reviewers if your plan has them. Without any, a run prints the command that deploys production.',
   ];
@@ -273,19 +258,22 @@ function header({ branch, environments }: Pipeline): string[] {
 export function githubWorkflow(pipeline: Pipeline): string {
   const { directory, branch, environments } = pipeline;
   const check = {
-    'runs-on': HOSTED,
+    'runs-on': HOSTED_RUNNER,
     'timeout-minutes': 20,
     permissions: { contents: 'read' },
-    steps: [
-      ...install(pipeline),
-      { name: 'Check', run: script(...environments.map((it) => lakehouse(pipeline, 'check', it))) },
-    ],
+    steps: [...install(pipeline), { name: 'Check', run: script(...checks(pipeline)) }],
   };
   const inputs = {
     environment: { description: 'The environment that you approve', type: 'string' },
     run: { description: 'For production, the run whose preview you have read', type: 'string' },
     'allow-data-loss': { description: 'Also delete data in it', type: 'boolean', default: false },
   };
+  const jobs: Record<string, object> = { check };
+  for (const it of environments) {
+    jobs[`preview-${it.name}`] = previewJob(pipeline, it);
+    if (it.production) jobs[`approve-${it.name}`] = approvalJob(pipeline, it);
+    jobs[`deploy-${it.name}`] = deployJob(pipeline, it);
+  }
   return toYaml(header(pipeline), {
     name: directory === '.' ? 'lakehouse' : `lakehouse (${directory})`,
     on: {
@@ -296,15 +284,6 @@ export function githubWorkflow(pipeline: Pipeline): string {
     },
     permissions: {},
     defaults: { run: { shell: 'bash', 'working-directory': directory } },
-    jobs: {
-      check,
-      ...Object.fromEntries(
-        environments.flatMap((it, index) => [
-          [`preview-${it.name}`, previewJob(pipeline, it)],
-          ...(it.production ? [[`approve-${it.name}`, approvalJob(pipeline, it)]] : []),
-          [`deploy-${it.name}`, deployJob(pipeline, it, environments[index - 1])],
-        ]),
-      ),
-    },
+    jobs,
   });
 }

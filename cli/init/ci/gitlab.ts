@@ -1,26 +1,29 @@
 import { AUDIENCES, identityName } from '../../../lib/cloud/ci-repository';
 import { slug } from '../../../lib/core/names';
 import { shellWord } from '../../terminal/shell';
-import { NODE_VERSION, PRIVATE_RUNNERS, SCHEDULE, TERRAFORM_VERSION, toYaml } from './pipeline';
+import { deployedBefore, NODE_VERSION, PRIVATE_RUNNERS, SCHEDULE, toYaml } from './pipeline';
 import type { CiEnvironment, Pipeline } from './pipeline';
-import { CHANGED, deploy, fromRoot, installPython, lakehouse, preview } from './scripts';
-import { requireSettings, RESULTS } from './scripts';
-import { settingsOf, variablesOf } from './settings';
+import { CHANGED, checks, deploy, fromRoot, installPython, preview } from './scripts';
+import { requireSettings, RESULTS, terraformDownload } from './scripts';
+import { azureVariables, previewVariables, settingsOf, variablesOf } from './settings';
 
 const ON_MERGE_REQUEST = '$CI_PIPELINE_SOURCE == "merge_request_event"';
 // A fork has neither the variables nor a token that an identity trusts.
 const FROM_THIS_PROJECT = '$CI_MERGE_REQUEST_SOURCE_PROJECT_ID == $CI_MERGE_REQUEST_PROJECT_ID';
 const ON_SCHEDULE = '$CI_PIPELINE_SOURCE == "schedule"';
+const IMAGE = `node:${NODE_VERSION}-bookworm`;
+const AZURE_LOGIN =
+  'az login --service-principal --username "$AZURE_CLIENT_ID" --tenant "$AZURE_TENANT_ID" --federated-token "$ARM_OIDC_TOKEN" --allow-no-subscriptions --output none';
+
+const variable = (name: string): string => `$${name}`;
 
 function install(pipeline: Pipeline): string[] {
   const azure = pipeline.environments.some((it) => it.databricks === 'entra');
-  const zip = `terraform_${TERRAFORM_VERSION}_linux_$(dpkg --print-architecture).zip`;
-  const release = `https://releases.hashicorp.com/terraform/${TERRAFORM_VERSION}`;
   return [
     'apt-get update -qq && apt-get install -y -qq python3-venv unzip',
     `python3 -m venv /opt/tools && /opt/tools/bin/pip install -q uv${azure ? ' azure-cli' : ''}`,
     'export PATH="$PATH:/opt/tools/bin"',
-    `curl -fsSL -o /tmp/terraform.zip "${release}/${zip}"`,
+    `curl -fsSL -o /tmp/terraform.zip "${terraformDownload('$(dpkg --print-architecture)')}"`,
     'unzip -q /tmp/terraform.zip terraform -d /usr/local/bin',
     ...(pipeline.directory === '.' ? [] : [`cd ${shellWord(pipeline.directory)}`]),
     'npm ci',
@@ -28,8 +31,8 @@ function install(pipeline: Pipeline): string[] {
   ];
 }
 
-/** What a job needs to sign in, with `commands` as its work. */
-function signedIn(environment: CiEnvironment, commands: string[], variables = {}): object {
+/** What a job needs to sign in, with `command` as its work. */
+function signedIn(environment: CiEnvironment, command: string, variables = {}): object {
   const { azure, awsRegion, databricks } = environment;
   const entra = databricks === 'entra';
   return {
@@ -40,44 +43,30 @@ function signedIn(environment: CiEnvironment, commands: string[], variables = {}
       ...(!entra && { DATABRICKS_OIDC_TOKEN: { aud: AUDIENCES.databricks } }),
     },
     variables: {
-      ...(azure && {
-        ARM_USE_OIDC: 'true',
-        ARM_USE_AZUREAD: 'true',
-        ARM_CLIENT_ID: '$AZURE_CLIENT_ID',
-        ARM_TENANT_ID: '$AZURE_TENANT_ID',
-        ARM_SUBSCRIPTION_ID: '$AZURE_SUBSCRIPTION_ID',
-      }),
+      ...(azure && azureVariables(variable)),
       ...(awsRegion && { AWS_REGION: awsRegion, AWS_WEB_IDENTITY_TOKEN_FILE: '/tmp/aws-token' }),
       DATABRICKS_AUTH_TYPE: entra ? 'azure-cli' : 'env-oidc',
-      ...variablesOf(environment, (name) => `$${name}`),
+      ...variablesOf(environment, variable),
       ...variables,
     },
     script: [
       ...requireSettings(environment, 'gitlab'),
-      ...(entra
-        ? [
-            'az login --service-principal --username "$AZURE_CLIENT_ID" --tenant "$AZURE_TENANT_ID" --federated-token "$ARM_OIDC_TOKEN" --allow-no-subscriptions --output none',
-          ]
-        : []),
+      ...(entra ? [AZURE_LOGIN] : []),
       ...(awsRegion ? ['printf %s "$AWS_OIDC_TOKEN" > "$AWS_WEB_IDENTITY_TOKEN_FILE"'] : []),
-      ...commands,
+      command,
     ],
   };
 }
 
-function jobsOf(
-  pipeline: Pipeline,
-  prefix: string,
-  environment: CiEnvironment,
-  after: CiEnvironment | undefined,
-): Record<string, object> {
-  const { name, production, azure } = environment;
+function jobsOf(pipeline: Pipeline, prefix: string, environment: CiEnvironment): object {
+  const { name, production } = environment;
   const onBranch = `$CI_COMMIT_BRANCH == "${pipeline.branch}"`;
   const previewJob = `${prefix}-preview-${name}`;
+  const earlier = deployedBefore(pipeline, environment);
   // Changes in production fail this job, so that someone is told to start the deploy.
   const drift = {
     stage: 'deploy',
-    image: `node:${NODE_VERSION}-bookworm`,
+    image: IMAGE,
     needs: [previewJob],
     rules: [{ if: `${ON_SCHEDULE} && ${onBranch}` }],
     script: [
@@ -96,7 +85,7 @@ function jobsOf(
       ...signedIn(
         environment,
         preview(pipeline, environment, '[ "$CI_PIPELINE_SOURCE" = schedule ]'),
-        azure ? { ARM_RESOURCE_PROVIDER_REGISTRATIONS: 'none' } : {},
+        previewVariables(environment),
       ),
     },
     ...(production && { [`${prefix}-drift-${name}`]: drift }),
@@ -106,7 +95,7 @@ function jobsOf(
       needs: [
         `${prefix}-check`,
         { job: previewJob, artifacts: production },
-        ...(after ? [{ job: `${prefix}-deploy-${after.name}`, artifacts: false }] : []),
+        ...earlier.map((it) => ({ job: `${prefix}-deploy-${it.name}`, artifacts: false })),
       ],
       environment: { name, deployment_tier: production ? 'production' : 'development' },
       // A manual job takes its resource group only once it is started.
@@ -138,21 +127,15 @@ export function gitlabPipeline(pipeline: Pipeline): string {
     '3. Protect the production environments, so that only approvers can start their deploys.',
   ];
   return toYaml(header, {
-    [`.${prefix}`]: {
-      image: `node:${NODE_VERSION}-bookworm`,
-      timeout: '90m',
-      before_script: install(pipeline),
-    },
+    [`.${prefix}`]: { image: IMAGE, timeout: '90m', before_script: install(pipeline) },
     [`${prefix}-check`]: {
       extends: `.${prefix}`,
       stage: 'test',
       rules: [{ if: ON_MERGE_REQUEST }, { if: `$CI_COMMIT_BRANCH == "${branch}"` }],
-      script: environments.map((it) => lakehouse(pipeline, 'check', it)),
+      script: checks(pipeline),
     },
     ...Object.fromEntries(
-      environments.flatMap((it, index) =>
-        Object.entries(jobsOf(pipeline, prefix, it, environments[index - 1])),
-      ),
+      environments.flatMap((it) => Object.entries(jobsOf(pipeline, prefix, it))),
     ),
   });
 }

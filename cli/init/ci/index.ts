@@ -3,18 +3,14 @@ import * as path from 'node:path';
 import { LakehouseError } from '../../../lib/core/errors';
 import { slug } from '../../../lib/core/names';
 import { quote } from '../../../lib/core/suggest';
+import { relativePath } from '../../../lib/system/files';
 import { defaultBranch, repositoryRoot } from '../../files/repository';
 import { isTaken, type NewFile } from '../new-files';
 import { azurePipeline } from './azure-devops';
 import { githubWorkflow } from './github';
 import { gitlabPipeline } from './gitlab';
-import {
-  SIGNATURE,
-  type CiEnvironment,
-  type CiHost,
-  type Pipeline,
-  type PythonProject,
-} from './pipeline';
+import { SIGNATURE } from './pipeline';
+import type { CiEnvironment, CiHost, Pipeline, PythonProject } from './pipeline';
 import { pythonVersionOf } from './python-version';
 
 export interface CiRequest extends Pick<Pipeline, 'config' | 'environments'> {
@@ -41,7 +37,7 @@ function plain(kind: string, name: string): string {
 }
 
 function relative(from: string, to: string): string {
-  return plain('path', path.relative(from, to).replaceAll(path.sep, '/') || '.');
+  return plain('path', relativePath(from, to) || '.');
 }
 
 function pythonProject(from: string, directory: string, root: string): PythonProject {

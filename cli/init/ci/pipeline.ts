@@ -43,8 +43,17 @@ export interface Pipeline {
   readonly environments: readonly CiEnvironment[];
 }
 
+/** The environment that is deployed just before this one, if there is one. */
+export function deployedBefore(
+  { environments }: Pipeline,
+  environment: CiEnvironment,
+): CiEnvironment[] {
+  return environments.filter((_, index) => environments[index + 1] === environment);
+}
+
 export const NODE_VERSION = 26;
 export const TERRAFORM_VERSION = '1.11.4';
+export const HOSTED_RUNNER = 'ubuntu-24.04';
 /** Daily, since a secret can be set to rotate that often. */
 export const SCHEDULE = '17 5 * * *';
 /** The label, tag or pool of the runners that reach a private workspace. */

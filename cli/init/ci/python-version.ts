@@ -1,9 +1,10 @@
-import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { LakehouseError } from '../../../lib/core/errors';
 import { quote } from '../../../lib/core/suggest';
+import { objectAt, type Block } from '../../../lib/output/json';
 import { seriesMeets } from '../../../lib/python/requirements/versions';
-import { readToml, tableAt } from '../../../lib/python/manifest';
+import { readPyproject } from '../../../lib/python/manifest';
+import { isFile } from '../../../lib/system/files';
 import { readText } from '../../../lib/system/text';
 
 /** In order of preference. The first is what Databricks' current runtimes have. */
@@ -12,7 +13,7 @@ export const PYTHON_VERSIONS = ['3.12', '3.11', '3.13', '3.10', '3.14', '3.15', 
 /** The version in the nearest `.python-version`, which uv and pyenv both look for upwards. */
 function pinned(directory: string, root: string): string | undefined {
   const file = path.join(directory, '.python-version');
-  if (!fs.existsSync(file)) {
+  if (!isFile(file)) {
     const above = path.dirname(directory);
     return directory === root || above === directory ? undefined : pinned(above, root);
   }
@@ -30,12 +31,10 @@ function fromPoetry(constraint: string): string {
     .replace(/^\s*(?=\d)/, '==');
 }
 
-function requiredBy(file: string): string {
-  if (!fs.existsSync(file)) return '';
-  const toml = readToml(file);
-  const required = tableAt(toml, 'project')['requires-python'];
+function requiredBy(toml: Block): string {
+  const required = objectAt(toml, 'project')['requires-python'];
   if (typeof required === 'string') return required;
-  const { python } = tableAt(toml, 'tool', 'poetry', 'dependencies');
+  const { python } = objectAt(toml, 'tool', 'poetry', 'dependencies');
   // Of several alternatives, the first will do.
   return typeof python === 'string' ? fromPoetry(python.replace(/\|.*/, '')) : '';
 }
@@ -43,7 +42,7 @@ function requiredBy(file: string): string {
 /** The Python for a project in the repository at `root`: its pin, or else one that it allows. */
 export function pythonVersionOf(directory: string, root: string): string {
   const file = path.join(directory, 'pyproject.toml');
-  const required = requiredBy(file);
+  const required = requiredBy(readPyproject(directory));
   const exact = /^\s*===?\s*(3\.\d+\.\d+)\s*$/.exec(required)?.[1];
   const pin = pinned(directory, root);
   const fits = pin !== undefined && seriesMeets(pin.split('.', 2).join('.'), required);

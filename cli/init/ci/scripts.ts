@@ -1,6 +1,7 @@
 // The shell that the pipelines of every host share.
 import { shellWord } from '../../terminal/shell';
-import type { CiEnvironment, CiHost, Pipeline } from './pipeline';
+import { TERRAFORM_VERSION, type CiEnvironment, type CiHost, type Pipeline } from './pipeline';
+import { PYTHON_VERSIONS } from './python-version';
 import { identitySettings, secretName } from './settings';
 
 /** Where a job keeps the plan and its report. Git ignores it, so the checkout stays clean. */
@@ -9,8 +10,18 @@ const PLAN = `${RESULTS}/plan.json`;
 /** Exists after a scheduled preview that found something to deploy. */
 export const CHANGED = `${RESULTS}/changed`;
 
-export function script(...lines: (string | false)[]): string {
-  return `${lines.filter((line) => line !== false).join('\n')}\n`;
+export function script(...lines: string[]): string {
+  return `${lines.join('\n')}\n`;
+}
+
+export function terraformDownload(architecture: string): string {
+  const release = `https://releases.hashicorp.com/terraform/${TERRAFORM_VERSION}`;
+  return `${release}/terraform_${TERRAFORM_VERSION}_linux_${architecture}.zip`;
+}
+
+/** The Python to ask the host for. uv fetches another if a project asks for it. */
+export function hostPython({ python }: Pipeline): string {
+  return python[0]?.version ?? PYTHON_VERSIONS[0];
 }
 
 /** Installs each Kedro project's dependencies into its `.venv`, where synth looks for them. */
@@ -23,8 +34,18 @@ export function installPython({ python }: Pipeline): string[] {
   });
 }
 
-export function lakehouse({ config }: Pipeline, command: string, { name }: CiEnvironment): string {
+/** Installs all that the project needs, on a host that has set up Node and Python. */
+export function installProject(pipeline: Pipeline): string[] {
+  const python = installPython(pipeline);
+  return ['npm ci', ...(python.length > 0 ? ['pip install uv'] : []), ...python];
+}
+
+function lakehouse({ config }: Pipeline, command: string, { name }: CiEnvironment): string {
   return `npx lakehouse ${command}${config ? ` -c ${shellWord(config)}` : ''} -e ${shellWord(name)}`;
+}
+
+export function checks(pipeline: Pipeline): string[] {
+  return pipeline.environments.map((it) => lakehouse(pipeline, 'check', it));
 }
 
 /**
@@ -41,14 +62,13 @@ export function requireSettings(
     ...environment.variables.map((name) => [`TF_VAR_${name}`, secretName(name)] as const),
   ];
   if (settings.length === 0) return [];
-  return [
-    script(
-      'missing=',
-      'need() { case "$(printenv "$1")" in "" | "\\$$2" | "\\$($2)") missing="$missing $2" ;; esac; }',
-      ...settings.map(([variable, setting]) => `need ${shellWord(variable)} ${shown(setting)}`),
-      `if [ -n "$missing" ]; then echo "Not set for ${environment.name}:$missing. The top of the pipeline's file says where." >&2; exit 1; fi`,
-    ).trimEnd(),
+  const lines = [
+    'missing=',
+    'need() { case "$(printenv "$1")" in "" | "\\$$2" | "\\$($2)") missing="$missing $2" ;; esac; }',
+    ...settings.map(([variable, setting]) => `need ${shellWord(variable)} ${shown(setting)}`),
+    `if [ -n "$missing" ]; then echo "Not set for ${environment.name}:$missing. The top of the pipeline's file says where." >&2; exit 1; fi`,
   ];
+  return [lines.join('\n')];
 }
 
 function plan(pipeline: Pipeline, environment: CiEnvironment, options: string): string {
@@ -60,36 +80,27 @@ function plan(pipeline: Pipeline, environment: CiEnvironment, options: string): 
  * for secrets that are due, which only a refresh shows, and leaves {@link CHANGED} if it finds any change.
  * @param scheduled A shell test.
  */
-export function preview(
-  pipeline: Pipeline,
-  environment: CiEnvironment,
-  scheduled: string,
-): string[] {
+export function preview(pipeline: Pipeline, environment: CiEnvironment, scheduled: string): string {
   return [
-    script(
-      `mkdir -p ${RESULTS} && rm -f ${RESULTS}/*`,
-      `if ${scheduled}; then set -- --refresh-mounts --detailed-exitcode; else set --; fi`,
-      'status=0',
-      `${plan(pipeline, environment, ' --comment "$@"')} || status=$?`,
-      `if [ -f ${RESULTS}/preview.md ]; then cat ${RESULTS}/preview.md; fi`,
-      `if [ "$status" -eq 2 ]; then touch ${CHANGED}; elif [ "$status" -ne 0 ]; then exit "$status"; fi`,
-    ).trimEnd(),
-  ];
+    `mkdir -p ${RESULTS} && rm -f ${RESULTS}/*`,
+    `if ${scheduled}; then set -- --refresh-mounts --detailed-exitcode; else set --; fi`,
+    'status=0',
+    `${plan(pipeline, environment, ' --comment "$@"')} || status=$?`,
+    `if [ -f ${RESULTS}/preview.md ]; then cat ${RESULTS}/preview.md; fi`,
+    `if [ "$status" -eq 2 ]; then touch ${CHANGED}; elif [ "$status" -ne 0 ]; then exit "$status"; fi`,
+  ].join('\n');
 }
 
 /**
  * Applies a plan and nothing else. In production that is the plan that was approved. Elsewhere
  * nobody approves, and the job plans for itself, since an earlier merge may have deployed meanwhile.
  */
-export function deploy(pipeline: Pipeline, environment: CiEnvironment): string[] {
+export function deploy(pipeline: Pipeline, environment: CiEnvironment): string {
   return [
-    script(
-      !environment.production && `mkdir -p ${RESULTS}`,
-      !environment.production && plan(pipeline, environment, ''),
-      'case "${ALLOW_DATA_LOSS:-}" in true | True) set -- --allow-data-loss ;; *) set -- ;; esac',
-      `${lakehouse(pipeline, 'deploy', environment)} --expect ${PLAN} "$@"`,
-    ).trimEnd(),
-  ];
+    ...(environment.production ? [] : [`mkdir -p ${RESULTS}`, plan(pipeline, environment, '')]),
+    'case "${ALLOW_DATA_LOSS:-}" in true | True) set -- --allow-data-loss ;; *) set -- ;; esac',
+    `${lakehouse(pipeline, 'deploy', environment)} --expect ${PLAN} "$@"`,
+  ].join('\n');
 }
 
 /** A path in the project's folder, from the repository's root. */

@@ -25,6 +25,22 @@ export function variablesOf(
   );
 }
 
+/** How the providers sign in to Azure, given the host's way to name a variable. */
+export function azureVariables(variable: (name: string) => string): Record<string, string> {
+  return {
+    ARM_USE_OIDC: 'true',
+    ARM_USE_AZUREAD: 'true',
+    ARM_CLIENT_ID: variable('AZURE_CLIENT_ID'),
+    ARM_TENANT_ID: variable('AZURE_TENANT_ID'),
+    ARM_SUBSCRIPTION_ID: variable('AZURE_SUBSCRIPTION_ID'),
+  };
+}
+
+/** An identity that may only read cannot register Azure's resource providers. */
+export function previewVariables({ azure }: CiEnvironment): Record<string, string> {
+  return azure ? { ARM_RESOURCE_PROVIDER_REGISTRATIONS: 'none' } : {};
+}
+
 /** The variables that say who an identity is. On Azure Pipelines a service connection does that. */
 export function identitySettings(
   { azure, awsRegion, databricks }: CiEnvironment,

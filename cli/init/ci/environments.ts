@@ -6,6 +6,7 @@ import type { StateUser } from '../../../lib/core/workspace-state';
 import { cloudOfHost } from '../../../lib/workspace/host';
 import { environmentOf } from '../../app/environments';
 import { providerBlocks, type OutputStack } from '../../../lib/output/stack';
+import { requiredVariables } from '../../files/variable-files';
 import type { Starter } from '../starter-config';
 import { localStateError } from '../state';
 import type { CiEnvironment } from './pipeline';
@@ -45,7 +46,6 @@ function describe(name: string, stacks: readonly OutputStack[]): CiEnvironment {
     providers('azurerm').length > 0 ||
     providers('databricks').some(({ host }) => cloudOfHost(String(host)) === 'azure');
   const regions = [...providers('aws'), ...buckets].map(({ region }) => region);
-  const variables = stacks.flatMap(({ json }) => Object.entries(objectAt(json.variable)));
   const signIns = [
     [providers('databricks'), 'auth_type', 'workspace.authType', 'DATABRICKS_AUTH_TYPE'],
     [providers('databricks'), 'profile', 'workspace.profile', 'DATABRICKS_CONFIG_PROFILE'],
@@ -69,9 +69,7 @@ function describe(name: string, stacks: readonly OutputStack[]): CiEnvironment {
     private: stacks.some(({ resources }) =>
       resources.some(({ mode, type, values }) => mode === 'managed' && SHUTS_OUT[type]?.(values)),
     ),
-    variables: sortedUnique(
-      variables.filter(([, it]) => !('default' in objectAt(it))).map(([key]) => key),
-    ),
+    variables: sortedUnique(stacks.flatMap(requiredVariables)),
   };
 }
 

@@ -5,6 +5,7 @@ import { ciFile } from '../../../cli/init/ci';
 import { environmentsOfOutput } from '../../../cli/init/ci/environments';
 import { pythonVersionOf } from '../../../cli/init/ci/python-version';
 import { requireSettings } from '../../../cli/init/ci/scripts';
+import { STATE_SERVER_VARIABLE } from '../../../lib/core/workspace-state';
 import { stacksFrom } from '../../../lib/output/stack';
 import { run, tempFolder } from '../../support/tools';
 import { PIPELINES, TEMPLATES } from './pipelines';
@@ -317,4 +318,11 @@ test.each([
   expect(ciFile({ ...request, host: 'gitlab' }).advice.includes('state.workspace.readers')).toBe(
     asks,
   );
+});
+
+test('a pipeline asks for no secret for the variable that the commands set themselves', () => {
+  const variable = { [STATE_SERVER_VARIABLE]: {}, token: {}, region: { default: 'eu' } };
+  const json = { terraform: { backend: { http: {} } }, variable };
+  const [prod] = environmentsOfOutput(stacksFrom([{ name: 'prod-workload', json }]));
+  expect(prod!.variables).toEqual(['token']);
 });

@@ -8,27 +8,16 @@ const place = (folder: string): ReturnType<typeof text> =>
     `A path in the deployment's folder, or an absolute one that holds nothing else. Default: \`${folder}/<key>\`.`,
   );
 
-const exclude = textList(
-  'What to leave out of a folder, as lines of a `.gitignore`, beside what those files name.',
-);
-
-const folder = shorthand('', 'source', {
-  source: required(localPath('A local folder.')),
-  path: place('folders'),
-  exclude,
-  permissions: codePermissions,
-  ...entryKeys,
-});
-
-const notebook = shorthand('', 'source', {
-  source: required(
-    localPath('A `.py`, `.sql`, `.scala`, `.r` or `.ipynb` file, or a folder of them.'),
-  ),
-  path: place('notebooks'),
-  exclude,
-  permissions: codePermissions,
-  ...entryKeys,
-});
+const localCode = (folder: string, source: string) =>
+  shorthand('', 'source', {
+    source: required(localPath(source)),
+    path: place(folder),
+    exclude: textList(
+      'What to leave out of a folder, as lines of a `.gitignore`, beside what those files name.',
+    ),
+    permissions: codePermissions,
+    ...entryKeys,
+  });
 
 const gitFolder = shorthand('', 'url', {
   url: required(text("The repository's https URL, without credentials.")),
@@ -46,11 +35,14 @@ const gitFolder = shorthand('', 'url', {
 export const notebooksArea = {
   notebooks: mapOf(
     'Local notebooks, or folders of them, to upload. Text alone is `source`. A task names one by its local path.',
-    notebook,
+    localCode(
+      'notebooks',
+      'A `.py`, `.sql`, `.scala`, `.r` or `.ipynb` file, or a folder of them.',
+    ),
   ),
   folders: mapOf(
     'Local folders to upload whole, as a bundle does. Text alone is `source`. Tasks and pipelines name what is in one by its local path.',
-    folder,
+    localCode('folders', 'A local folder.'),
   ),
   gitFolders: mapOf(
     'Clones of Git repositories in the workspace. Text alone is `url`. A task names a notebook in one as `<key>:<path>`.',

@@ -5,6 +5,7 @@ import { mapValues, sortedUnique } from '../core/collections';
 import { blame, LakehouseError, ValidationError } from '../core/errors';
 import { hasLoginInUrl, maskSecrets } from '../leaks/detect';
 import type { Builder, Built } from './builder';
+import type { Concern } from './concerns';
 import { LocalSources } from './local-sources';
 import {
   filterRequirements,
@@ -28,20 +29,6 @@ import { importsOf } from './wheel-files';
 import { statOf } from '../system/files';
 import type { WheelOptions } from './wheel-options';
 
-/** What synth has to say of a wheel, each a list of packages or files. */
-export interface WheelConcerns {
-  readonly needSpark: readonly string[];
-  /** Requirements that the lock file does not have. */
-  readonly unlocked: readonly string[];
-  /** Files of the package that are not in the wheel. */
-  readonly missingFiles: readonly string[];
-  readonly drifting: readonly string[];
-  readonly fromOtherIndex: readonly string[];
-  readonly unfetched: readonly string[];
-  /** Lines of `requirements.txt` that are not deployed. */
-  readonly unread: readonly string[];
-}
-
 /** What a job installs beside a project's own wheel. */
 export interface DeployedRequirements {
   /** Everything to install: the project's requirements, and the lock file's pins. */
@@ -51,7 +38,7 @@ export interface DeployedRequirements {
   readonly leftOut: readonly string[];
   /** The `requires-python` of each package of which a job gets the interpreter's version. */
   readonly pythonNeeds: readonly PythonNeed[];
-  readonly concerns: Partial<WheelConcerns>;
+  readonly concerns: Partial<Record<Concern, readonly string[]>>;
 }
 
 function checkInstallable({ name, versions }: Requirement): void {
@@ -129,8 +116,8 @@ function gather(
   const { parts } = built;
   const { directory, manifest } = built.source;
   const listed = listedRequirements(directory, manifest, builder.watch);
-  const declared = blame(scope, 'path', () => requirementsWith(parts.requirements));
-  const sources = blame(scope, 'path', () => new LocalSources(built, builder, options, locked));
+  const declared = requirementsWith(parts.requirements);
+  const sources = new LocalSources(built, builder, options, locked);
   const ownNeeds = neededBy([parts], options);
   const context = {
     installed: built.installed,
@@ -168,9 +155,7 @@ export function deployedRequirements(
   const filter = { ...options, keep: [...options.keep, ...imported] };
   const { installed } = sources;
   const requirementsOf = mapValues(installed, ({ requires }) => requires);
-  const { kept, leftOut, needSpark } = blame(scope, 'path', () =>
-    filterRequirements(wanted, requirementsOf, filter),
-  );
+  const { kept, leftOut, needSpark } = filterRequirements(wanted, requirementsOf, filter);
   const unwanted = unwantedTest(filter);
   const isLocal = (name: string): boolean => local.includes(name) || sources.has(name);
   const pins = pinsFor(kept, locked, (name) => unwanted(name) || sources.has(name)).filter(

@@ -14,8 +14,8 @@ import { checkKnown, checkName } from '../core/validate';
 import { isFile } from '../system/files';
 import type { WorkspaceConstruct } from '../workspace/workspace-construct';
 import type { Cached } from './cache';
+import { CONCERNS, type Concern } from './concerns';
 import type { PythonDependencies } from './dependencies';
-import type { WheelConcerns } from './deployed-requirements';
 import type { WheelFacts } from './project-wheel';
 import { normalName } from './requirements/requirement';
 import type { WheelOptions } from './wheel-options';
@@ -23,20 +23,6 @@ import type { WheelOptions } from './wheel-options';
 const INDEX_URL = {
   pattern: /^https?:\/\/[^\s#?]+$/,
   allowed: 'a URL such as https://packages.example.com/simple',
-};
-const CONCERNS: Readonly<Record<keyof WheelConcerns, string>> = {
-  needSpark:
-    "These requirements install Spark or Delta over the runtime's own, which breaks it. List them under dependencies.exclude, and install them without their dependencies",
-  unlocked: 'The lock file lacks these requirements, so they are not pinned. Update it',
-  missingFiles:
-    'These files are in the package but not in its wheel, so tasks will not find them. They seem to hold a secret, are ignored by Git or pass 5 MiB. If tasks need them, declare them as package data',
-  drifting:
-    "The job will install another series than the interpreter has, so it may not do what was rehearsed. Install the project's requirements, or update them",
-  fromOtherIndex:
-    "The job asks the workspace's package index for packages that the project takes from another, and may get a stranger's. Synth ships such a package if it is pure Python and installed, and pyproject.toml or the lock file names its index. For these, set dependencies.index, or list their wheels under dependencies.wheels",
-  unfetched:
-    'These Git sources could not be built here, so each cluster will fetch them itself. Correct that, or list their wheels under dependencies.wheels',
-  unread: 'These lines of requirements.txt are not deployed. Correct them if tasks need them',
 };
 
 /** What a project's `dependencies` come to: options for its wheel, and libraries for its tasks. */
@@ -101,7 +87,7 @@ export class Installation {
       );
     }
     for (const [concern, text] of Object.entries(CONCERNS)) {
-      const names = wheel.concerns[concern as keyof WheelConcerns] ?? [];
+      const names = wheel.concerns[concern as Concern] ?? [];
       if (names.length > 0) warn(project, `${text}: ${listed(names)}.`);
     }
     if (!isForDatabricks(parseWheelName(wheel.fileName)?.tag ?? '')) {

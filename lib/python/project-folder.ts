@@ -92,10 +92,10 @@ export class ProjectFolder {
       const build = builder.request(source, scratch);
       const resultOf = this.run(scratch, { inspect: beside?.inspect, build });
       const confFolder = beside?.finish(resultOf, scratch);
-      const built = blame(this.scope, 'path', () =>
-        builder.finish(resultOf<BuildResult>('build'), { ...source, confFolder }),
-      );
-      const wheel = deployableWheel(this.scope, built, builder, options);
+      const wheel = blame(this.scope, 'path', () => {
+        const built = builder.finish(resultOf<BuildResult>('build'), { ...source, confFolder });
+        return deployableWheel(this.scope, built, builder, options);
+      });
       if (builder.complete) this.write(entry, wheel, builder.watched);
       return wheel;
     });

@@ -1,7 +1,7 @@
 import type { IConstruct } from 'constructs';
 import { packWheel, type Wheel, type WheelParts } from '../artifacts/wheel';
 import { sortedBy, sortedUnique } from '../core/collections';
-import { blame, ValidationError } from '../core/errors';
+import { LakehouseError } from '../core/errors';
 import type { Builder, Built } from './builder';
 import type { Cached } from './cache';
 import { deployedRequirements, type DeployedRequirements } from './deployed-requirements';
@@ -30,13 +30,11 @@ export interface WheelFacts extends DeployedRequirements {
   readonly locatesItself: boolean;
 }
 
-function checkHoldsPackage(scope: IConstruct, { parts, source }: Built): void {
+function checkHoldsPackage({ parts, source }: Built): void {
   const { packageName } = source.manifest;
   const folder = `${packageName.replaceAll('.', '/')}/`;
   if ([...parts.files.keys()].some((name) => name.startsWith(folder))) return;
-  throw new ValidationError(
-    scope,
-    'path',
+  throw new LakehouseError(
     `the project's wheel lacks the package ${packageName}. Tell the build backend in pyproject.toml where it is.`,
   );
 }
@@ -54,10 +52,10 @@ export function deployableWheel(
   options: WheelOptions,
 ): Cached<WheelFacts> {
   const { parts } = built;
-  if (options.kedro) checkHoldsPackage(scope, built);
+  if (options.kedro) checkHoldsPackage(built);
   const { wheels, ...deployed } = deployedRequirements(scope, built, builder, options);
   const pack = (wheel: WheelParts, required: readonly string[]): Wheel =>
-    blame(scope, 'path', () => packWheel({ ...wheel, requirements: required }, { compress: true }));
+    packWheel({ ...wheel, requirements: required }, { compress: true });
   const main = pack(parts, options.installedApart ? [] : deployed.requirements);
   const others = sortedBy(wheels, ({ name }) => name).map((it) => ({
     ...pack(it, []),

@@ -36,7 +36,7 @@ export async function clearRemovedAddresses(
   const jobs = changesIn(stack.plan).filter((it) => stuckEvents(it).length > 0);
   for (const job of jobs) {
     try {
-      const client = await workspaces.of(stack, job.address);
+      const client = await workspaces.client(stack, job.address);
       const { job_id, settings } = await getJob(client, String(child(job.change.before, 'id')));
       const update = { job_id, ...updateWithout(settings, stuckEvents(job)) };
       await client.post('2.2/jobs/update', update, { repeatable: true });

@@ -27,7 +27,7 @@ import { operate, type Operation } from './operation';
 import { forgetOutlivedAccess } from './outlived-access';
 import { applyOrder } from './order';
 import { checkWorkspace, refuseProblems } from './preflight';
-import { resultLines, type Deployed } from './results';
+import { resultLines, type DeployedStack } from './results';
 import { openState, settleStateAccess, stateAccessLines } from './state-access';
 import { refuseUnsavedState } from './unsaved-state';
 
@@ -223,7 +223,7 @@ class Deploy {
     await this.consent.obtain({ ...whole, stacks: [step.report] }, this.done);
   }
 
-  private async deployed(): Promise<Deployed[]> {
+  private async deployed(): Promise<DeployedStack[]> {
     const { environment, terraform } = this.operation;
     const states = await Promise.all(environment.stacks.map((it) => terraform.state(it)));
     return environment.stacks.flatMap((stack, index) => {

@@ -17,7 +17,7 @@ import { confirm, refuseFailed } from './consent';
 import { pruneOldReleases } from './old-releases';
 import { operate, type Operation } from './operation';
 import { forgetOutlivedAccess } from './outlived-access';
-import type { Deployed } from './results';
+import type { DeployedStack } from './results';
 import { destroySummary } from './summary';
 import { refuseUnsavedState } from './unsaved-state';
 
@@ -36,10 +36,10 @@ function placeholders({ json }: OutputStack, variables: NodeJS.ProcessEnv): Node
 }
 
 /** Last first. It refuses while a stack that stays still needs one of them. */
-async function deployedStacks(operation: Operation): Promise<Deployed[]> {
+async function deployedStacks(operation: Operation): Promise<DeployedStack[]> {
   const { environment, terraform } = operation;
   const own = environment.stacks.filter((it) => !environment.borrowed.includes(it));
-  const deployed: Deployed[] = [];
+  const deployed: DeployedStack[] = [];
   for (const stack of own) {
     await refuseUnsavedState(operation, stack);
     const state = await terraform.state(stack);

@@ -1,6 +1,7 @@
 // When the code moves to another volume or folder, jobs need the old one until they point at the
 // new, and runs in progress need it longer. So its deletion is left out of the plans that are
 // applied, with all that it takes to read it. It stays in the state, for this deploy or a later one.
+import { apiPath } from '../databricks/files';
 import { uploadAt } from '../plan/describe/uploads';
 import type { PlannedStack } from '../plan/stack';
 import {
@@ -63,7 +64,7 @@ export function leftStores(stacks: readonly PlannedStack[]): LeftStores {
 
 /** A store and what holds it: a folder, or a catalog, schema and volume by their full names. */
 function placesOf(store: string): string[] {
-  if (!store.startsWith('/Volumes/')) return [store.replace(/^\/Workspace(?=\/)/, '')];
+  if (!store.startsWith('/Volumes/')) return [apiPath(store)];
   const names = store.split('/').slice(2, 5);
   return names.map((_, index) => names.slice(0, index + 1).join('.'));
 }

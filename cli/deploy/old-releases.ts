@@ -17,7 +17,7 @@ import { oldUploads, uploadOf, type Upload } from './left-stores';
 import type { Operation } from './operation';
 import { parseJson } from '../../lib/system/text';
 import { lastRuns, type Run } from '../databricks/jobs';
-import type { Deployed } from './results';
+import type { DeployedStack } from './results';
 
 interface OldRelease {
   readonly paths: readonly string[];
@@ -92,7 +92,7 @@ export async function setAsideOldUploads(
   try {
     for (const store of sortedUnique(old.map((it) => it.store))) {
       const own = old.filter((it) => it.store === store);
-      const list = new ReleaseList(await workspaces.of(stack, own[0]?.address), store, state);
+      const list = new ReleaseList(await workspaces.client(stack, own[0]?.address), store, state);
       const listed = await list.read();
       const paths = own.map(({ path }) => path);
       const isListed = paths.every((path) => listed.at(-1)?.paths.includes(path));
@@ -136,7 +136,7 @@ async function prune(
  */
 export async function pruneOldReleases(
   { workspaces, display }: Operation,
-  { stack, state }: Deployed,
+  { stack, state }: DeployedStack,
   { all = false } = {},
 ): Promise<string[]> {
   const waitedFor = new Set<number>();
@@ -144,7 +144,7 @@ export async function pruneOldReleases(
   for (const [store, address] of new Map(uploadsIn(state).map((it) => [it.store, it.address]))) {
     let listed: OldRelease[] = [];
     try {
-      const list = new ReleaseList(await workspaces.of(stack, address), store, state);
+      const list = new ReleaseList(await workspaces.client(stack, address), store, state);
       listed = await list.read();
       if (listed.length === 0) continue;
       const open = all ? [] : await openRuns(list.client, jobsIn(state));

@@ -1,7 +1,7 @@
 // What a deploy and a destroy both work with, from the first `init` to the saved log.
 import { LakehouseError } from '../../lib/core/errors';
 import type { LoadedEnvironment } from '../app/load-environment';
-import { Workspaces } from '../plan/workspace';
+import { Deployed } from '../deployed/deployed';
 import type { InitOptions } from '../terraform/init';
 import { withTerraform, type Terraform } from '../terraform/runner';
 import { Display } from './display';
@@ -10,7 +10,7 @@ import { Log } from './log';
 export interface Operation {
   readonly environment: LoadedEnvironment;
   readonly terraform: Terraform;
-  readonly workspaces: Workspaces;
+  readonly workspaces: Deployed;
   readonly display: Display;
   readonly log: Log;
 }
@@ -34,7 +34,7 @@ export function operate<T>(
   };
   const project = environment.directory;
   return withTerraform({ ...options, transcript, onInterrupt, project }, async (terraform) => {
-    const workspaces = new Workspaces(terraform);
+    const workspaces = new Deployed((stack) => terraform.state(stack));
     try {
       return await work({ environment, terraform, workspaces, display, log });
     } catch (error) {

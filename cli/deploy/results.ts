@@ -11,12 +11,12 @@ import type { Operation } from './operation';
 const MOST_JOBS = 5;
 const MOST_OUTPUTS = 3;
 
-export interface Deployed {
+export interface DeployedStack {
   readonly stack: OutputStack;
   readonly state: State;
 }
 
-function jobsOf({ stack, state }: Deployed): { key: string; url: string }[] {
+function jobsOf({ stack, state }: DeployedStack): { key: string; url: string }[] {
   return state.resources
     .filter(({ type }) => type === 'databricks_job')
     .map(({ address, attributes: { name, url } }) => {
@@ -27,7 +27,7 @@ function jobsOf({ stack, state }: Deployed): { key: string; url: string }[] {
 }
 
 /** The user's own outputs. Those of the library are objects, and those between stacks sensitive. */
-function outputsOf({ stack, state }: Deployed): string[] {
+function outputsOf({ stack, state }: DeployedStack): string[] {
   return Object.entries(state.outputs)
     .filter(
       ([name, value]) =>
@@ -38,7 +38,7 @@ function outputsOf({ stack, state }: Deployed): string[] {
 
 export function resultLines(
   { environment, display, log }: Operation,
-  deployed: readonly Deployed[],
+  deployed: readonly DeployedStack[],
 ): string[] {
   const { redactor } = log;
   const safe = (text: string): string => visible(shorten(redactor.redact(text), 300));

@@ -1,17 +1,16 @@
 // States of stacks that have left the app. Nothing plans them any more, and their resources stay.
-import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { sortedUnique } from '../../lib/core/collections';
 import { ignoreUserError } from '../../lib/core/errors';
-import { objectAt } from '../../lib/output/json';
+import { STACK_KINDS } from '../../lib/core/stack-kinds';
 import type { OutputStack } from '../../lib/output/stack';
+import { namesIn } from '../../lib/system/walk';
 import { environmentOf } from '../app/environments';
 import { backendOf, fileInWorkspace, localFile, placeOf, type Backend } from '../terraform/backend';
 import type { Terraform } from '../terraform/runner';
 import { isBookkeeping } from './bookkeeping';
 import type { DepartedStack } from './model';
 
-const KINDS = ['workspace', 'platform', 'workload'];
 /** The setting that names the state, for the backends in which a stack's name may be part of it. */
 const KEYS: Readonly<Record<string, string>> = {
   local: 'path',
@@ -42,18 +41,12 @@ async function namesBeside(terraform: Terraform, stack: OutputStack): Promise<st
   const file = local ?? fileInWorkspace(backend);
   const environment = environmentOf(stack.name);
   if (file === undefined)
-    return environment === undefined ? [] : KINDS.map((kind) => `${environment}-${kind}`);
+    return environment === undefined ? [] : STACK_KINDS.map((kind) => `${environment}-${kind}`);
   const [start, end] = around(path.basename(file), stack.name) ?? [];
   if (start === undefined || end === undefined) return [];
-  const folder = path.dirname(file);
-  const files =
-    (await terraform.storeOf(stack)?.neighbours()) ??
-    (fs.existsSync(folder) ? fs.readdirSync(folder) : []);
-  return files
-    .filter(
-      (it) => it.startsWith(start) && it.endsWith(end) && it.length > start.length + end.length,
-    )
-    .map((it) => it.slice(start.length, it.length - end.length));
+  const files = (await terraform.storeOf(stack)?.neighbours()) ?? namesIn(path.dirname(file));
+  const pattern = new RegExp(`^${RegExp.escape(start)}(.+)${RegExp.escape(end)}$`);
+  return files.flatMap((it) => pattern.exec(it)?.[1] ?? []);
 }
 
 async function probe(
@@ -63,19 +56,15 @@ async function probe(
 ): Promise<DepartedStack[]> {
   const backend = backendFor(name, known);
   if (!backend) return [];
-  const block = {
-    ...objectAt(known.json, 'terraform'),
-    backend: { [backend.type]: backend.settings },
-  };
+  const block = { backend: { [backend.type]: backend.settings } };
+  // These two are read without Terraform, and so need no folder of their own.
   const direct = backend.type === 'local' || fileInWorkspace(backend) !== undefined;
   const stack = direct
-    ? { ...known, name, json: { ...known.json, terraform: block } }
-    : { ...terraform.variant(known, { terraform: { backend: block.backend } }), name };
-  const held =
-    (await terraform.state(stack))?.resources.filter((it) => !isBookkeeping(it.address)) ?? [];
-  return held.length > 0
-    ? [{ name, state: placeOf(backend, known.directory), resources: held.length }]
-    : [];
+    ? { ...known, json: { ...known.json, terraform: block } }
+    : terraform.variant(known, { terraform: block });
+  const state = await terraform.state({ ...stack, name });
+  const resources = state?.resources.filter((it) => !isBookkeeping(it.address)).length;
+  return resources ? [{ name, state: placeOf(backend, known.directory), resources }] : [];
 }
 
 /** Nothing where it cannot be told, as when the caller may not read other states. */

@@ -2,6 +2,7 @@
 import { LakehouseError } from '../../lib/core/errors';
 import { encodePath, type DatabricksClient } from '../databricks/client';
 import { DatabricksError, unlessMissing } from '../databricks/errors';
+import type { Deployed } from '../deployed/deployed';
 import { child, type Json, type PlannedResource } from '../terraform/format';
 import { entriesFor, heldIn, type Entry } from '../terraform/workspace-state/folder';
 import { mapConcurrently } from './concurrently';
@@ -9,7 +10,6 @@ import { SECURABLES } from './describe/access';
 import { GrantSight } from './grant-sight';
 import type { PlannedStack } from './stack';
 import { pendingChanges } from './waiting';
-import type { Workspaces } from './workspace';
 
 const AT_ONCE = 8;
 
@@ -118,7 +118,7 @@ function newObjects(stacks: readonly PlannedStack[]): Set<string> {
 /** Asks the workspace what each new grant would replace. It is not asked about new objects. */
 export async function withHeldAccess(
   stacks: readonly PlannedStack[],
-  workspaces: Workspaces,
+  workspaces: Deployed,
 ): Promise<PlannedStack[]> {
   const fresh = newObjects(stacks);
   const sight = new GrantSight();
@@ -131,7 +131,7 @@ export async function withHeldAccess(
     if (!reading || fresh.has(reading.object)) return [];
     let client: DatabricksClient | undefined;
     try {
-      client = await workspaces.of(stack, planned.address);
+      client = await workspaces.client(stack, planned.address);
       if (silent.has(client)) return [[planned.address, null]];
       const values = await unlessMissing(reading.read(client, sight));
       return values === undefined ? [] : [[planned.address, values]];

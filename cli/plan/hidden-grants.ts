@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sortedUnique } from '../../lib/core/collections';
 import { ignoreUserError } from '../../lib/core/errors';
+import type { Deployed } from '../deployed/deployed';
 import { grantedOn } from '../doctor/checks/catalog-needs';
 import {
   changesIn,
@@ -18,7 +19,6 @@ import { mapConcurrently } from './concurrently';
 import { GrantSight } from './grant-sight';
 import { planStack } from './plan-stacks';
 import type { PlannedStack } from './stack';
-import type { Workspaces } from './workspace';
 
 const termsOf = (values: Json | undefined): unknown => [
   grantedOn(values),
@@ -102,13 +102,13 @@ async function forDeploy(
 export function keepingHiddenGrants(
   terraform: Terraform,
   stacks: readonly PlannedStack[],
-  workspaces: Workspaces,
+  workspaces: Deployed,
   options: PlanOptions = {},
 ): Promise<PlannedStack[]> {
   const { readOnly } = terraform;
   const sight = new GrantSight();
   const isHidden = async (stack: PlannedStack, lost: PlannedResource): Promise<boolean> =>
-    sight.hidesOthers(await workspaces.of(stack, lost.address), lost.change.before);
+    sight.hidesOthers(await workspaces.client(stack, lost.address), lost.change.before);
   return mapConcurrently(stacks, 1, async (stack) => {
     const { plan, errors, foreseen } = stack;
     // A deploy plans such a stack again when its turn comes.

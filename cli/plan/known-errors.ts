@@ -1,6 +1,6 @@
 // Errors of Terraform and its providers that have a plain cause and a fix.
 import { commandLine, type Choice } from '../app/command-line';
-import { environmentOf } from '../app/environments';
+import { groupOf } from '../app/environments';
 import { describeLock, lockIn } from '../terraform/locks';
 import { oneLine, type Diagnostic } from '../terraform/messages';
 
@@ -200,8 +200,8 @@ export function adviceOn(
   stackName: string,
   { config, app }: Choice = {},
 ): string | undefined {
-  const env = environmentOf(stackName) ?? stackName;
-  const command = (name: string): string => `"${commandLine(name, { config, app, env })}"`;
+  const command = (name: string): string =>
+    `"${commandLine(name, { config, app, env: groupOf(stackName) })}"`;
   const lock = lockIn([error]);
   if (lock) {
     return `The state of ${stackName} is locked: ${describeLock(lock)}. Wait, or if that command has died, run ${command('unlock')}.`;

@@ -5,6 +5,7 @@ import { Redactor } from '../../lib/leaks/redactor';
 import { settingsIn } from '../../lib/leaks/settings';
 import { literalText } from '../../lib/output/expressions';
 import { isFile } from '../../lib/system/files';
+import { namesIn } from '../../lib/system/walk';
 import { variableFiles } from '../files/variable-files';
 import {
   changesIn,
@@ -89,12 +90,8 @@ function variableSources({ directory }: PlannedStack, variables: NodeJS.ProcessE
   const words = (flags.match(/(?:[^\s"']|"(?:[^"\\]|\\.)*"|'[^']*')+/g) ?? []).map((word) =>
     word.replace(/"((?:[^"\\]|\\.)*)"|'([^']*)'/g, '$1$2').replace(/^--?var(-file)?=/, ''),
   );
-  const automatic = fs.existsSync(directory) ? fs.readdirSync(directory) : [];
-  const files = [
-    ...words,
-    ...variableFiles(),
-    ...automatic.filter((name) => /\.tfvars(\.json)?$/.test(name)),
-  ]
+  const automatic = namesIn(directory).filter((name) => /\.tfvars(\.json)?$/.test(name));
+  const files = [...words, ...variableFiles(), ...automatic]
     .map((name) => path.resolve(directory, name))
     .filter(isFile);
   return [...words, ...files.map((file) => fs.readFileSync(file, 'utf8'))];

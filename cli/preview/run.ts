@@ -1,5 +1,6 @@
 import { evaluateStacks } from '../../lib/checks/evaluate';
-import type { OutOptions } from '../app/options';
+import type { EnvironmentOptions, OutOptions } from '../app/options';
+import { Deployed } from '../deployed/deployed';
 import { checkResultFile, writeResult } from '../files/user-file';
 import { buildReport, exitStatus } from '../plan/build-report';
 import { detectHost, publish } from './comment/publish';
@@ -8,14 +9,13 @@ import { planStacks } from '../plan/plan-stacks';
 import { departedStacks } from '../plan/departed';
 import { withHeldAccess } from '../plan/held-access';
 import { keepingHiddenGrants } from '../plan/hidden-grants';
-import { Workspaces } from '../plan/workspace';
 import { withTerraform } from '../terraform/runner';
 import { visible } from '../plan/markdown';
 import { renderReport } from './report/render';
 import { title } from './report/summary';
-import { previewKey, selectStacks, type SelectOptions } from './select';
+import { previewKey, selectStacks } from './select';
 
-export interface PreviewOptions extends SelectOptions, OutOptions {
+export interface PreviewOptions extends EnvironmentOptions, OutOptions {
   readonly json?: boolean;
   readonly comment?: boolean;
   readonly detailedExitcode?: boolean;
@@ -38,7 +38,7 @@ async function makeReport(options: PreviewOptions, commit: string | undefined): 
       onStep: (step, { name }) => log(`${step} ${name}`),
     });
     const departed = await departedStacks(terraform, chosen, all, !options.env && !options.stack);
-    const workspaces = new Workspaces(terraform);
+    const workspaces = new Deployed((stack) => terraform.state(stack));
     const kept = await keepingHiddenGrants(terraform, planned, workspaces);
     const stacks = await withHeldAccess(kept, workspaces);
     return buildReport(stacks, {

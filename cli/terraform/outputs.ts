@@ -3,7 +3,7 @@ import { LakehouseError } from '../../lib/core/errors';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { commandLine, type Choice } from '../app/command-line';
-import { environmentOf } from '../app/environments';
+import { groupOf } from '../app/environments';
 import { withTerraform } from './runner';
 import type { State } from './state';
 
@@ -23,8 +23,7 @@ export function declaredOutputs(stacks: readonly OutputStack[], prefix: string):
 }
 
 export function deployAdvice({ name }: OutputStack, { config, app }: Choice = {}): string {
-  const env = environmentOf(name) ?? name;
-  return `Deploy it first: ${commandLine('deploy', { config, app, env })}`;
+  return `Deploy it first: ${commandLine('deploy', { config, app, env: groupOf(name) })}`;
 }
 
 /** Nothing if the stack is not deployed. The state is neither locked nor changed. */

@@ -4,6 +4,7 @@ import * as path from 'node:path';
 import { LakehouseError } from '../../lib/core/errors';
 import type { Block } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
+import { namesIn } from '../../lib/system/walk';
 import type { Plan } from './format';
 import { backendOf, fileInWorkspace, localFile } from './backend';
 import { dataFolder, Initializer, NO_BLOB_YET, type Initialized, type InitOptions } from './init';
@@ -167,7 +168,7 @@ export class Terraform {
     const directory = this.session.folder(path.dirname(stack.directory));
     const sharesInit = json.terraform === stack.json.terraform;
     const data = dataFolder(stack, this.variables);
-    for (const name of fs.existsSync(stack.directory) ? fs.readdirSync(stack.directory) : []) {
+    for (const name of namesIn(stack.directory)) {
       const [from, to] = [path.join(stack.directory, name), path.join(directory, name)];
       if (from === data && !sharesInit) continue;
       if (fs.statSync(from).isDirectory()) fs.symlinkSync(from, to, 'junction');

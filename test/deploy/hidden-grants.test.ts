@@ -1,7 +1,7 @@
 import { signIn } from '../../cli/databricks/sign-in';
+import type { Deployed } from '../../cli/deployed/deployed';
 import { keepingHiddenGrants } from '../../cli/plan/hidden-grants';
 import type { PlannedStack } from '../../cli/plan/stack';
-import type { Workspaces } from '../../cli/plan/workspace';
 import type { Json, PlannedResource } from '../../cli/terraform/format';
 import type { Terraform } from '../../cli/terraform/runner';
 import { stacksFrom } from '../../lib/output/stack';
@@ -37,8 +37,8 @@ async function kept(caller: CallerKey, fromState: PlannedResource[], wanted = GR
     show: async () => ({ plan: { resource_changes: fromState }, errors: [] }),
   } as unknown as Terraform;
   const workspaces = {
-    of: () => signIn({ host: workspace.host }, { env: workspace.envOf(caller) }),
-  } as unknown as Workspaces;
+    client: () => signIn({ host: workspace.host }, { env: workspace.envOf(caller) }),
+  } as unknown as Deployed;
   const [result] = await keepingHiddenGrants(terraform, [stack], workspaces);
   return {
     changes: result!.plan!.resource_changes!.map(({ address }) => address),

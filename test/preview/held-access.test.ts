@@ -1,8 +1,8 @@
 import { signIn } from '../../cli/databricks/sign-in';
+import type { Deployed } from '../../cli/deployed/deployed';
 import { withHeldAccess } from '../../cli/plan/held-access';
 import { keepingHiddenGrants } from '../../cli/plan/hidden-grants';
 import type { StackReport } from '../../cli/plan/model';
-import type { Workspaces } from '../../cli/plan/workspace';
 import type { Terraform } from '../../cli/terraform/runner';
 import {
   CALLERS,
@@ -24,8 +24,8 @@ afterAll(() => workspace.stop());
 
 const signedIn = (caller: CallerKey) =>
   ({
-    of: () => signIn({ host: workspace.host }, { env: workspace.envOf(caller) }),
-  }) as unknown as Workspaces;
+    client: () => signIn({ host: workspace.host }, { env: workspace.envOf(caller) }),
+  }) as unknown as Deployed;
 
 /** What the report of `caller` says that a new grant takes away, and on what it cannot tell. */
 async function told(caller: CallerKey, type: string, values: object) {

@@ -313,6 +313,21 @@ describe('the hosts’ own ways', () => {
     expect(other.requests).toEqual([]);
   });
 
+  test('requests go through HTTPS_PROXY', async () => {
+    const [host, proxy] = [await start('gitlab'), await start('gitlab')];
+    const tunnels = new Set<unknown>();
+    proxy.server.on('connect', ({ url }, socket) => {
+      tunnels.add(url);
+      socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
+    });
+    const env = jest.replaceProperty(process, 'env', { HTTPS_PROXY: proxy.url });
+    const CI_API_V4_URL = `https://git.localhost:${new URL(host.url).port}/api/v4`;
+    await expect(
+      host.publish('r', 'dev', { CI_API_V4_URL }).finally(() => env.restore()),
+    ).rejects.toThrow('403');
+    expect([...tunnels]).toEqual([new URL(CI_API_V4_URL).host]);
+  });
+
   test('Azure DevOps may ask for a pause, or a sign-in, with a success', async () => {
     const host = await start('azure');
     host.fail(/connectionData/, [200, { authenticatedUser: { id: US } }, { 'retry-after': '3' }]);

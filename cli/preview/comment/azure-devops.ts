@@ -7,6 +7,10 @@ import { Api } from './http';
 // The oldest version that every supported Azure DevOps Server has.
 const VERSION = 'api-version=6.0';
 
+interface Connection {
+  readonly authenticatedUser?: { readonly id: string };
+}
+
 interface Thread {
   readonly id: number;
   readonly isDeleted?: boolean;
@@ -49,24 +53,20 @@ export const azureDevOps: Host = {
     const api = new Api(base, headers, clock);
     return {
       async ownComments() {
-        const { authenticatedUser: self } = await api.request<{
-          authenticatedUser?: { id: string };
-        }>('GET', `${base}/_apis/connectionData`);
+        const connection = await api.get<Connection>(`${base}/_apis/connectionData`);
+        const self = connection.authenticatedUser;
         // This list is not paged.
-        const { value = [] } = await api.request<{ value?: Thread[] }>(
-          'GET',
-          `${threads}?${VERSION}`,
-        );
+        const { value = [] } = await api.get<{ value?: Thread[] }>(`${threads}?${VERSION}`);
         return value.flatMap(({ id, isDeleted, comments: [first] = [] }) => {
           if (isDeleted || !first?.author || first.isDeleted) return [];
           if (first.author.id.toLowerCase() !== self?.id.toLowerCase()) return [];
           const url = `${threads}/${id}/comments/${first.id}?${VERSION}`;
-          const update = (content: string): Promise<unknown> =>
-            api.request('PATCH', url, { content });
-          return [{ body: first.content ?? '', update }];
+
+          return [{ body: first.content ?? '', url }];
         });
       },
-      addComment: (content) =>
+      update: (url, content) => api.request('PATCH', url, { content }),
+      add: (content) =>
         api.request('POST', `${threads}?${VERSION}`, {
           comments: [{ parentCommentId: 0, content, commentType: 'text' }],
           // An active thread would block the merge where comments must be resolved.
@@ -76,10 +76,10 @@ export const azureDevOps: Host = {
   },
 
   writeSummary({ AGENT_TEMPDIRECTORY: folder }, report, log) {
-    if (!folder) return undefined;
+    if (!folder) return false;
     const file = path.join(folder, randomUUID(), 'lakehouse-preview.md');
     writeFileAtomically(file, report);
     log(`##vso[task.uploadsummary]${file}`);
-    return 'the job summary';
+    return true;
   },
 };

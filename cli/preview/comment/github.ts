@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { readJson } from '../../../lib/system/text';
 import { NO_PULL_REQUEST, standard, standardUrl, type Host, type Variables } from './host';
 import { Api, HostError } from './http';
 
@@ -15,7 +16,7 @@ interface Comment {
 
 function eventOf({ GITHUB_EVENT_PATH: file }: Variables): Event {
   try {
-    return file ? (JSON.parse(fs.readFileSync(file, 'utf8')) as Event) : {};
+    return file ? readJson<Event>(file) : {};
   } catch {
     // A container may lack the file; the ref names the pull request too.
     return {};
@@ -28,26 +29,18 @@ function numberOf(variables: Variables): string | undefined {
   return number?.toString() ?? /^refs\/pull\/(\d+)\//.exec(variables.GITHUB_REF ?? '')?.[1];
 }
 
-async function unlessDenied<T>(request: Promise<T>): Promise<T | undefined> {
-  try {
-    return await request;
-  } catch (error) {
-    if (error instanceof HostError && error.denied) return undefined;
-    throw error;
-  }
+function ignoreDenial(error: unknown): undefined {
+  if (!(error instanceof HostError && error.denied)) throw error;
 }
 
 /** `/user` refuses an app's token, which the workflow's is; GraphQL names its bot. */
 async function ownLogin(api: Api, base: string): Promise<string> {
-  const user = await unlessDenied(api.request<{ login: string }>('GET', `${base}/user`));
+  const user = await api.get<{ login: string }>(`${base}/user`).catch(ignoreDenial);
   if (user) return user.login;
-  const answer = await unlessDenied(
-    api.request<{ data?: { viewer?: { login: string } } }>(
-      'POST',
-      `${base.replace(/\/v3$/, '')}/graphql`,
-      { query: '{ viewer { login } }' },
-    ),
-  );
+  const [url, query] = [`${base.replace(/\/v3$/, '')}/graphql`, '{ viewer { login } }'];
+  const answer = await api
+    .request<{ data?: { viewer?: { login: string } } }>('POST', url, { query })
+    .catch(ignoreDenial);
   const login = answer?.data?.viewer?.login ?? 'github-actions';
   return login.endsWith('[bot]') ? login : `${login}[bot]`;
 }
@@ -79,18 +72,15 @@ export const github: Host = {
         const comments = await api.list<Comment>(`${issues}/${number}/comments?per_page=100`);
         return comments
           .filter(({ user }) => user?.login === login)
-          .map(({ id, body = '' }) => ({
-            body,
-            update: (next) => api.request('PATCH', `${issues}/comments/${id}`, { body: next }),
-          }));
+          .map(({ id, body = '' }) => ({ body, url: `${issues}/comments/${id}` }));
       },
-      addComment: (body) => api.request('POST', `${issues}/${number}/comments`, { body }),
+      add: (body) => api.request('POST', `${issues}/${number}/comments`, { body }),
+      update: (url, body) => api.request('PATCH', url, { body }),
     };
   },
 
   writeSummary({ GITHUB_STEP_SUMMARY: file }, report) {
-    if (!file) return undefined;
-    fs.appendFileSync(file, `${report}\n`);
-    return 'the job summary';
+    if (file) fs.appendFileSync(file, `${report}\n`);
+    return Boolean(file);
   },
 };

@@ -28,18 +28,14 @@ export const gitlab: Host = {
     const api = new Api(base, { 'private-token': token }, clock);
     return {
       async ownComments() {
-        const self = await api.request<{ id: number }>('GET', `${base}/user`);
+        const self = await api.get<{ id: number }>(`${base}/user`);
         const all = await api.list<Note>(`${notes}?per_page=100&order_by=created_at&sort=asc`);
         return all
           .filter(({ system, author }) => !system && author?.id === self.id)
-          .map(({ id, body }) => ({
-            body,
-            update: (next) => api.request('PUT', `${notes}/${id}`, { body: next }),
-          }));
+          .map(({ id, body }) => ({ body, url: `${notes}/${id}` }));
       },
-      addComment: (body) => api.request('POST', notes, { body }),
+      add: (body) => api.request('POST', notes, { body }),
+      update: (url, body) => api.request('PUT', url, { body }),
     };
   },
-
-  writeSummary: () => undefined,
 };

@@ -6,13 +6,14 @@ export type Variables = Readonly<Record<string, string | undefined>>;
 /** A comment that the token's own identity wrote. */
 export interface OwnComment {
   readonly body: string;
-  update(body: string): Promise<unknown>;
+  readonly url: string;
 }
 
 export interface PullRequest {
   /** Oldest first. */
   ownComments(): Promise<OwnComment[]>;
-  addComment(body: string): Promise<unknown>;
+  add(body: string): Promise<unknown>;
+  update(url: string, body: string): Promise<unknown>;
 }
 
 /** A CI system, and the code host that belongs to it. */
@@ -25,12 +26,8 @@ export interface Host {
   isRunning(variables: Variables): boolean;
   /** The pull request of this run, or the reason why it cannot be commented on. */
   pullRequest(variables: Variables, clock: Clock): PullRequest | string;
-  /** Shows the report with the job, and returns where, or nothing if the system has no such place. */
-  writeSummary(
-    variables: Variables,
-    report: string,
-    log: (line: string) => void,
-  ): string | undefined;
+  /** Shows the report with the job, and returns whether this run has a place for that. */
+  writeSummary?(variables: Variables, report: string, log: (line: string) => void): boolean;
   commit(variables: Variables): string | undefined;
 }
 

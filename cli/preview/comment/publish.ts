@@ -44,7 +44,7 @@ async function upsert(
     const ours = (await pull.ownComments()).find((it) => it.body.startsWith(marker));
     if (ours?.body.trim() === body.trim()) return 'The comment is up to date.';
     try {
-      await (ours ? ours.update(body) : pull.addComment(body));
+      await (ours ? pull.update(ours.url, body) : pull.add(body));
       return ours ? 'Updated the comment.' : 'Added the comment.';
     } catch (error) {
       // The comment may have been deleted meanwhile, or added although the answer was lost.
@@ -58,8 +58,8 @@ async function upsert(
 
 /** Puts the report where the job's reader finds it, and returns that place. */
 function writeSummary({ host, variables, render, reportFile, log }: Publication): string {
-  const place = host.writeSummary(variables, render(SUMMARY_LIMIT), log) ?? reportFile;
-  if (place !== undefined) return place;
+  if (host.writeSummary?.(variables, render(SUMMARY_LIMIT), log)) return 'the job summary';
+  if (reportFile !== undefined) return reportFile;
   writeFileAtomically(SUMMARY_FILE, render(Infinity));
   return SUMMARY_FILE;
 }

@@ -28,6 +28,18 @@ function jobReport(before: object, after: object) {
 }
 
 describe('jobs', () => {
+  test.each([[true], [[{ periodic: [{ interval: true }] }]]])(
+    'a trigger that is not known yet is told as such: %j',
+    (trigger) => {
+      const after = { trigger: [{ periodic: [{ unit: 'HOURS' }] }] };
+      const job = change('databricks_job.j', null, after, { after_unknown: { trigger } });
+      expect(reportOn([planned([job])]).stacks[0]!.changes[0]!.summary).toEqual([
+        '0 tasks',
+        'runs on a trigger that is known after deploy',
+      ]);
+    },
+  );
+
   test('task types, outcomes and triggers are told in words', () => {
     const sql = (task_key: string, warehouse_id: string, outcome: string) => ({
       task_key,

@@ -1,24 +1,17 @@
 /** Gives each task an interpreter that has what the task would have on Databricks. */
 import { shortHash } from '../../lib/core/hash';
 import { maskSecrets } from '../../lib/leaks/detect';
-import type { TaskCompute } from './compute';
+import type { Rehearsal } from './context';
 import {
   findPython,
   prepareInterpreter,
   shellPythonPath,
   type InterpreterReport,
-  type Tools,
   type ViewRequest,
 } from './interpreter';
-import { isolate, requirementsOf, unpack, type Libraries } from './libraries';
+import { isolate, requirementsOf, unpack } from './libraries';
+import type { PreparedTask } from './prepared-tasks';
 import { runtimePackages } from './runtime-packages';
-
-/** What decides a task's packages. */
-export interface Needs extends Pick<TaskCompute, 'runtime' | 'unknownLibraries'> {
-  /** The interpreter of the task's project. */
-  readonly python: string;
-  readonly libraries: Libraries;
-}
 
 export interface Installation {
   readonly interpreter: InterpreterReport;
@@ -32,48 +25,58 @@ export interface Installation {
   readonly unknown: readonly string[];
 }
 
-export const keyOf = (needs: Needs): string => shortHash(JSON.stringify(needs), 12);
+/** A task that is ready to run. */
+export interface StagedTask extends PreparedTask {
+  readonly installation: Installation;
+}
+
+/** One task for each set of needs, by its {@link keyOf}. */
+type Samples = readonly [key: string, task: PreparedTask][];
+
+/** Stands for all that decides a task's packages. */
+const keyOf = ({ python, libraries, compute }: PreparedTask): string =>
+  shortHash(JSON.stringify([python, libraries, compute.runtime, compute.unknownLibraries]), 12);
 
 /** Installs nothing: links stand for the packages that the interpreter has and the job would. */
 async function borrow(
   python: string,
-  all: ReadonlyMap<string, Needs>,
-  tools: Tools,
+  samples: Samples,
+  rehearsal: Rehearsal,
 ): Promise<[string, Installation][]> {
   const views: ViewRequest[] = [];
-  const planned = [...all].map(([key, { libraries, runtime, unknownLibraries }]) => {
-    const wheels = tools.sandbox.scratch('libraries', key);
+  const planned = samples.map(([key, { libraries, compute }]) => {
+    const { runtime, unknownLibraries } = compute;
+    const wheels = rehearsal.sandbox.scratch('libraries', key);
     const { requirements, unnamed } = requirementsOf(libraries);
     const unknown = [...unknownLibraries, ...unnamed.map(maskSecrets)];
     if (!runtime || unknown.length > 0) {
       return { key, wheels, unknown, pythonPath: [wheels, ...shellPythonPath()] };
     }
-    const file = tools.sandbox.scratch('packages', key, 'view.json');
+    const file = rehearsal.sandbox.scratch('packages', key, 'view.json');
     const version = { python_version: runtime.pythonVersion ?? null };
     views.push({ file, wheels, requirements, runtime: runtimePackages(runtime), ...version });
     return { key, wheels, unknown, pythonPath: [wheels], view: file };
   });
-  const request = { views, pythonPath: shellPythonPath() };
-  const interpreter = await prepareInterpreter(python, request, tools);
+  const interpreter = await prepareInterpreter(python, shellPythonPath(), rehearsal, views);
   return planned.map(({ key, ...rest }) => [key, { ...rest, interpreter }]);
 }
 
 async function install(
   python: string,
-  all: ReadonlyMap<string, Needs>,
-  tools: Tools,
+  samples: Samples,
+  rehearsal: Rehearsal,
 ): Promise<[string, Installation][]> {
-  const { sandbox, signal } = tools;
-  const own = await prepareInterpreter(python, { views: [], pythonPath: shellPythonPath() }, tools);
+  const { sandbox, signal } = rehearsal;
+  const own = await prepareInterpreter(python, shellPythonPath(), rehearsal);
   const { sparkVersion, deltaVersion, sparkPackages, hasDatabricksConnect } = own;
   const installed: [string, Installation][] = [];
-  for (const [key, { libraries, runtime }] of all) {
+  for (const [key, { libraries, compute }] of samples) {
     // The interpreter's PySpark, which is linked in, may not run on another Python.
-    const wanted = (!sparkVersion && runtime?.pythonVersion) || own.version;
+    const wanted = (!sparkVersion && compute.runtime?.pythonVersion) || own.version;
     const base = (wanted !== own.version && findPython(wanted, sandbox.scratch())) || python;
     const where = { home: sandbox.scratch('isolated', key), signal };
     const clean = await isolate(base, libraries, sparkVersion ? sparkPackages : [], where);
-    const report = await prepareInterpreter(clean.python, { views: [], pythonPath: [] }, tools);
+    const report = await prepareInterpreter(clean.python, [], rehearsal);
     const interpreter = { ...report, sparkVersion, deltaVersion, hasDatabricksConnect };
     const wheels = sandbox.scratch('libraries', key);
     installed.push([key, { interpreter, wheels, pythonPath: [clean.linked], unknown: [] }]);
@@ -81,18 +84,21 @@ async function install(
   return installed;
 }
 
-/** An installation for each of the needs, by {@link keyOf}. */
-export async function installationsFor(
-  needs: readonly Needs[],
-  isolated: boolean,
-  tools: Tools,
-): Promise<Map<string, Installation>> {
-  const byKey = [...new Map(needs.map((it) => [keyOf(it), it]))];
-  for (const [key, it] of byKey) unpack(it.libraries, tools.sandbox.scratch('libraries', key));
-  const found: [string, Installation][] = [];
-  for (const python of new Set(needs.map((it) => it.python))) {
-    const own = new Map(byKey.filter(([, it]) => it.python === python));
-    found.push(...(await (isolated ? install : borrow)(python, own, tools)));
+/** Each task with an installation, which it shares with those that have the same needs. */
+export async function withInstallations(
+  tasks: readonly PreparedTask[],
+  rehearsal: Rehearsal,
+): Promise<StagedTask[]> {
+  const { sandbox, options } = rehearsal;
+  const provide = options.isolated ? install : borrow;
+  const sharing = Map.groupBy(tasks, keyOf);
+  const samples = new Map(tasks.map((it) => [keyOf(it), it]));
+  for (const [key, { libraries }] of samples) unpack(libraries, sandbox.scratch('libraries', key));
+  const staged: StagedTask[] = [];
+  for (const [python, own] of Map.groupBy(samples, ([, it]) => it.python)) {
+    for (const [key, installation] of await provide(python, own, rehearsal)) {
+      for (const task of sharing.get(key) ?? []) staged.push({ ...task, installation });
+    }
   }
-  return new Map(found);
+  return staged;
 }

@@ -2,9 +2,9 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { shortHash } from '../../lib/core/hash';
 import { runProcess } from '../../lib/system/process';
+import type { Rehearsal } from './context';
 import { fixedVariables, withoutOutside } from './environment';
 import { runStep } from './process';
-import type { Sandbox } from './sandbox';
 
 /** What `lakehouse_rehearsal.prepare` reports. */
 export interface InterpreterReport {
@@ -36,13 +36,6 @@ export interface ViewRequest {
   readonly python_version: string | null;
 }
 
-export interface Tools {
-  readonly sandbox: Sandbox;
-  /** The folder that holds `lakehouse_rehearsal`. */
-  readonly standIns: string;
-  readonly signal: AbortSignal;
-}
-
 export function pythonOf(environment: string): string {
   const parts = process.platform === 'win32' ? ['Scripts', 'python.exe'] : ['bin', 'python'];
   return path.join(environment, ...parts);
@@ -72,8 +65,9 @@ export function shellPythonPath(): string[] {
 /** Asks an interpreter what it has, and has it make the views. */
 export async function prepareInterpreter(
   python: string,
-  { views, pythonPath }: { views: readonly ViewRequest[]; pythonPath: readonly string[] },
-  { sandbox, standIns, signal }: Tools,
+  pythonPath: readonly string[],
+  { sandbox, standIns, signal }: Rehearsal,
+  views: readonly ViewRequest[] = [],
 ): Promise<InterpreterReport> {
   const request = sandbox.scratch(`request-${shortHash(python)}.json`);
   const report = sandbox.scratch(`report-${shortHash(python)}.json`);

@@ -3,12 +3,13 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { Progress } from '../terminal/task-progress';
 import { holds, inputsOf } from './conditions';
-import { isCode, type Action, type Job, type JobTask } from './job';
+import { isCode, readJob, type Action, type Job, type JobTask } from './job';
 import { Turns, withTimeLimit } from './limits';
 import { namedParameters, resolveReferences, TaskError, type RunContext } from './references';
 import { isFailure, runGraph, runStatus, type RunStatus, type TaskState } from './run-if';
 import type { Stage } from './stage';
 import type { Attempt, Ending, TaskRunner } from './task-runner';
+import { localId } from './tracking';
 
 // Databricks takes -1 for no limit.
 const RETRIES_WHEN_UNLIMITED = 3;
@@ -101,10 +102,11 @@ export class JobRun {
   }
 
   private withinTime(task: JobTask, place: Place, attempt: number): Promise<Ending> {
-    const { key, timeoutSeconds } = task;
+    const { key, action, timeoutSeconds } = task;
+    const { job } = this;
     const { label, states, input } = place;
     const context: RunContext = {
-      ...{ jobName: this.job.name, runId: this.id, startTime: this.startTime, states, input },
+      ...{ jobName: job.name, runId: this.id, startTime: this.startTime, states, input },
       ...{ parameters: this.parameters, taskKey: key, attempt, isNested: !!this.prefix },
       valuesOf: (other) => this.valuesOf(other),
     };
@@ -112,13 +114,7 @@ export class JobRun {
     const taskValues = this.valuesFile(input === undefined ? key : label);
     const reason = `It ran past its ${timeoutSeconds} s limit.`;
     return withTimeLimit(place.signal, timeoutSeconds, reason, async (signal) => {
-      const ending = await this.perform(task, {
-        job: this.job,
-        label,
-        context,
-        taskValues,
-        signal,
-      });
+      const ending = await this.perform(action, { job, label, context, taskValues, signal });
       if (ending.state === 'success' || !signal.aborted) return ending;
       return {
         state: place.signal.aborted ? 'canceled' : 'timedout',
@@ -133,8 +129,7 @@ export class JobRun {
     return JSON.parse(text) as Record<string, string>;
   }
 
-  private async perform(task: JobTask, attempt: Attempt): Promise<Ending> {
-    const { action } = task;
+  private async perform(action: Action, attempt: Attempt): Promise<Ending> {
     try {
       switch (action.kind) {
         case 'unsupported':
@@ -146,7 +141,7 @@ export class JobRun {
         case 'job':
           return await this.runOther(action, attempt);
         default:
-          return await this.shared.runner.run({ ...task, action }, attempt);
+          return await this.shared.runner.run(action, attempt);
       }
     } catch (error) {
       if (error instanceof TaskError) return { state: 'failed', error: error.message };
@@ -176,7 +171,7 @@ export class JobRun {
   }
 
   private async runOther(action: Of<'job'>, { label, context, signal }: Attempt): Promise<Ending> {
-    const job = this.shared.stage.read(action.job);
+    const job = readJob(action.job, (it) => localId(this.shared.stage.tracking, it));
     const parameters = new Map([...job.parameters, ...namedParameters(action.named, context)]);
     const status = await new JobRun(this.shared, job, parameters, label).run(signal);
     if (status === 'incomplete') return { state: 'not_rehearsed' };

@@ -8,17 +8,16 @@ import {
   type Release,
   type ReleaseSecret,
 } from '../../lib/kedro/release';
-import type { OutputStack } from '../../lib/output/read';
 import { globPattern } from '../../lib/python/files';
 import { uploadsOf } from './deployment';
 import { withoutOutside } from './environment';
-import type { Code, JobTask } from './job';
+import { codeTasksOf, type Code, type Job } from './job';
 import type { Sandbox } from './sandbox';
 import { secretValue } from './secrets';
 
-const EXPERIMENT_ARGUMENT = 4;
+export const EXPERIMENT_ARGUMENT = 4;
 
-export function launcherArguments({ action }: JobTask): readonly string[] {
+export function launcherArguments(action: Code): readonly string[] {
   const launches =
     action.kind === 'wheel' &&
     action.packageName === RUNTIME_PACKAGE &&
@@ -26,27 +25,17 @@ export function launcherArguments({ action }: JobTask): readonly string[] {
   return launches ? action.arguments : [];
 }
 
-export function releaseOf(
-  tasks: readonly JobTask[],
-  stacks: readonly OutputStack[],
-): Release | undefined {
-  const [wanted] = tasks.flatMap(launcherArguments);
-  const source = uploadsOf(stacks).find((upload) => upload.path === wanted)?.source;
+export function releaseOf(job: Job): Release | undefined {
+  const [wanted] = codeTasksOf(job).flatMap(({ action }) => launcherArguments(action));
+  const source = uploadsOf(job.allStacks).find((upload) => upload.path === wanted)?.source;
   if (!source || !('file' in source)) return undefined;
   return JSON.parse(fs.readFileSync(source.file, 'utf8')) as Release;
 }
 
 /** The launcher's experiment argument, if it tracks. */
-export function launcherExperiment(tasks: readonly JobTask[]): string | undefined {
-  const id = tasks.map((task) => launcherArguments(task)[EXPERIMENT_ARGUMENT]).find(Boolean);
-  return id === '-' ? undefined : id;
-}
-
-export function withExperiment(task: JobTask<Code>, id: string): JobTask<Code> {
-  const { action } = task;
-  if (action.kind !== 'wheel' || launcherArguments(task).length === 0) return task;
-  const given = action.arguments.map((it, index) => (index === EXPERIMENT_ARGUMENT ? id : it));
-  return { ...task, action: { ...action, arguments: given } };
+export function launcherExperiment(action: Code): string | undefined {
+  const id = launcherArguments(action)[EXPERIMENT_ARGUMENT];
+  return id && id !== '-' ? id : undefined;
 }
 
 export function secretsOf(release: Release): ReleaseSecret[] {

@@ -1,48 +1,24 @@
 /** Starts Python in the sandbox, with only what a task has. */
+import { once } from 'node:events';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { getOrCreate } from '../../lib/core/collections';
-import type { ReleaseSecret } from '../../lib/kedro/release';
-import { hasSparkMl, type TaskCompute } from './compute';
+import { hasSparkMl } from './compute';
+import type { Rehearsal } from './context';
+import { schemasOf } from './deployment';
 import { fixedVariables, machineVariables, withoutOutside } from './environment';
-import { CAN_FORK, ForkServer, type Preload } from './fork-server';
-import type { Installation } from './installations';
+import { CAN_FORK, ForkServer } from './fork-server';
+import type { StagedTask } from './installations';
+import type { Code } from './job';
+import { launcherVariables } from './kedro-tasks';
+import { passedVariables } from './options';
 import { followProcess } from './process';
-import type { Sandbox } from './sandbox';
 import { writeSparkConf } from './spark';
 
-/** What `lakehouse_rehearsal.task` is asked to do. */
+/** What `lakehouse_rehearsal.task` is asked to do. Code comes with its references resolved. */
 export type TaskRequest =
   | { readonly kind: 'store'; readonly experiments: readonly string[] }
-  | ({ readonly reads: readonly string[]; readonly secrets: readonly ReleaseSecret[] } & (
-      | { kind: 'wheel'; packageName: string; entryPoint: string; arguments: readonly string[] }
-      | { kind: 'script'; file: string; arguments: readonly string[] }
-      | { kind: 'notebook'; notebooks: string; path: string; parameters: Record<string, string> }
-    ));
-
-/** What is the same for each run of a task. */
-export interface Setup {
-  readonly installation: Installation;
-  /** With the values of its secrets. */
-  readonly compute: TaskCompute;
-  /** The file of the identity's grants. */
-  readonly grants: string | undefined;
-  /** Set for a Kedro task, which imports what the job's other tasks do. */
-  readonly preload: Preload | undefined;
-}
-
-/** What is the same for all tasks. */
-export interface Surroundings {
-  readonly sandbox: Sandbox;
-  /** The folders that put a Python process into the sandbox. */
-  readonly standInPath: readonly string[];
-  readonly sources: readonly string[];
-  readonly schemas: readonly string[];
-  /** The shell's variables that the user asked for. */
-  readonly passed: NodeJS.ProcessEnv;
-  /** A folder with a short path, as sockets in it need one. */
-  readonly temporary: string;
-}
+  | (Code & Pick<StagedTask, 'reads' | 'secrets'> & { readonly notebooks?: string });
 
 export interface LaunchOptions {
   /** A new folder for this process's files. */
@@ -61,23 +37,30 @@ export interface Outcome {
   readonly notRehearsed?: string;
 }
 
+/** Whether it is a Kedro task that will import MLflow. */
+export const tracks = ({ release, experiment, installation }: StagedTask): boolean =>
+  !!release && (experiment !== undefined || installation.interpreter.hasKedroMlflow);
+
 export class Launcher {
   private readonly servers = new Map<string, ForkServer>();
+  private readonly schemas: readonly string[];
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(private readonly rehearsal: Rehearsal) {
+    this.schemas = schemasOf(rehearsal.app.stacks);
+  }
 
   /** Runs a request in a process of its own. */
-  async run(setup: Setup, request: TaskRequest, options: LaunchOptions): Promise<Outcome> {
+  async run(task: StagedTask, request: TaskRequest, options: LaunchOptions): Promise<Outcome> {
     const { home, signal, onLine } = options;
     const [cwd, file] = [path.join(home, 'work'), path.join(home, 'request.json')];
     const outcome = path.join(home, 'outcome.json');
     fs.mkdirSync(cwd, { recursive: true });
     fs.writeFileSync(file, JSON.stringify(request));
     try {
-      this.configureSpark(setup, path.join(home, 'spark'));
-      const how = { cwd, env: this.environment(setup, options), signal, onLine };
-      const server = await this.serverFor(setup, how.env, signal);
-      const python = setup.installation.interpreter.executable;
+      this.configureSpark(task, path.join(home, 'spark'));
+      const how = { cwd, env: this.environment(task, options), signal, onLine };
+      const server = await this.serverFor(task, how.env, signal);
+      const python = task.installation.interpreter.executable;
       const ending = await (server
         ? server.follow(file, how)
         : followProcess(python, ['-m', 'lakehouse_rehearsal.task', file], how));
@@ -95,45 +78,49 @@ export class Launcher {
     await Promise.all([...this.servers.values()].map((it) => it.stop()));
   }
 
-  /** Tasks share a server if they would import the same modules in the same surroundings. */
+  /** Kedro tasks share a server if they would import the same modules in the same surroundings. */
   private async serverFor(
-    { installation, compute, grants, preload }: Setup,
+    task: StagedTask,
     env: NodeJS.ProcessEnv,
     signal: AbortSignal,
   ): Promise<ForkServer | undefined> {
-    if (!CAN_FORK || !preload || signal.aborted) return undefined;
-    const { access, variables } = compute;
-    const key = JSON.stringify([preload, access, variables, grants]);
+    const { installation, compute, grants, release } = task;
+    if (!CAN_FORK || !release || signal.aborted) return undefined;
+    const preload = {
+      wheels: installation.wheels,
+      package: release.packageName,
+      tracks: tracks(task),
+      variables: launcherVariables(release, process.env),
+    };
+    const key = JSON.stringify([preload, compute.access, compute.variables, grants]);
     const server = getOrCreate(this.servers, key, () => {
-      const { sandbox, temporary } = this.around;
+      const { sandbox, temporary } = this.rehearsal;
       const socket = path.join(temporary, `fork-${this.servers.size}`);
       const cwd = sandbox.scratch(`server-${this.servers.size}`);
       fs.mkdirSync(cwd);
       return new ForkServer(installation.interpreter.executable, socket, preload, { cwd, env });
     });
-    const aborted = new Promise<false>((resolve) => {
-      signal.addEventListener('abort', () => resolve(false), { once: true });
-    });
-    return (await Promise.race([server.isReady, aborted])) ? server : undefined;
+    await Promise.race([server.isReady, once(signal, 'abort')]);
+    return !signal.aborted && (await server.isReady) ? server : undefined;
   }
 
-  private configureSpark({ installation, compute }: Setup, folder: string): void {
+  private configureSpark({ installation, compute }: StagedTask, folder: string): void {
     const { sparkVersion, deltaVersion } = installation.interpreter;
     if (!sparkVersion) return;
     const deltaJars = process.env.LAKEHOUSE_DELTA_JARS;
-    const spark = { root: this.around.sandbox.root, sparkVersion, deltaVersion, deltaJars };
+    const spark = { root: this.rehearsal.sandbox.root, sparkVersion, deltaVersion, deltaJars };
     const serverless = { 'spark.sql.ansi.enabled': 'true' };
     writeSparkConf(folder, spark, compute.access === 'serverless' ? serverless : compute.sparkConf);
   }
 
   private environment(
-    { installation, compute, grants }: Setup,
+    { installation, compute, grants }: StagedTask,
     { home, trackingUri, taskValues }: LaunchOptions,
   ): NodeJS.ProcessEnv {
-    const { sandbox, standInPath, sources, schemas, passed, temporary } = this.around;
+    const { app, options, sandbox, activation, standIns, temporary } = this.rehearsal;
     const settings = {
-      sources,
-      schemas,
+      sources: app.projects.map(({ folder }) => fs.realpathSync(folder)),
+      schemas: this.schemas,
       grants,
       packages: installation.view,
       compute: compute.access,
@@ -147,7 +134,7 @@ export class Launcher {
     const clusterPath = (compute.variables.PYTHONPATH ?? '').split(':').filter(Boolean);
     return {
       ...machineVariables(process.env, sandbox),
-      ...passed,
+      ...passedVariables(options.passEnv ?? [], process.env),
       ...withoutOutside(compute.variables),
       ...fixedVariables(sandbox),
       LAKEHOUSE_REHEARSAL: JSON.stringify(settings),
@@ -155,7 +142,8 @@ export class Launcher {
       MLFLOW_REGISTRY_URI: trackingUri,
       PYSPARK_PYTHON: installation.interpreter.executable,
       PYTHONPATH: [
-        ...standInPath,
+        activation,
+        standIns,
         ...installation.pythonPath,
         ...clusterPath
           .filter((it) => /^\/(Volumes|Workspace|dbfs)\//.test(it))

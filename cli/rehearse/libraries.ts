@@ -48,22 +48,22 @@ function linesOf(file: string, local: string): string[] {
 }
 
 export function librariesOf(given: readonly string[], sandbox: Sandbox): Libraries {
-  const [wheels, lines, files, missing]: [string[], string[], string[], string[]] = [
-    [],
-    [],
-    [],
-    [],
-  ];
+  const found: Record<keyof Libraries, string[]> = {
+    wheels: [],
+    lines: [],
+    files: [],
+    missing: [],
+  };
   const all = new Set(given);
   for (const line of all) {
     const file = line.startsWith('-r ') ? line.slice(3).trim() : isWheel(line) ? line : undefined;
     const local = file && locate(file, sandbox);
-    if (file === undefined) lines.push(line);
-    else (local ? files : missing).push(file);
-    if (local && isWheel(line)) wheels.push(local);
+    if (file === undefined) found.lines.push(line);
+    else (local ? found.files : found.missing).push(file);
+    if (local && isWheel(line)) found.wheels.push(local);
     else if (file && local) for (const inner of linesOf(file, local)) all.add(inner);
   }
-  return { wheels, lines, files, missing };
+  return found;
 }
 
 // A wheel with compiled code is built for the cluster's platform, which this may not be.
@@ -96,8 +96,8 @@ function contentOf(wheel: string): [string, Uint8Array][] {
 }
 
 /** Whether any code in the wheels may log to MLflow. */
-export function mentionsMlflow({ wheels }: Libraries): boolean {
-  return wheels
+export function mentionsMlflow(wheels: readonly string[]): boolean {
+  return [...new Set(wheels)]
     .filter((wheel) => !path.basename(wheel).startsWith(`${RUNTIME_PACKAGE}-`))
     .flatMap(contentOf)
     .some(([name, bytes]) => name.endsWith('.py') && Buffer.from(bytes).includes('mlflow'));

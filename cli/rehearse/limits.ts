@@ -11,17 +11,14 @@ export async function withTimeLimit<T>(
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const stop = new AbortController();
-  setMaxListeners(0, stop.signal);
-  const cancel = (): void => stop.abort(outer.reason);
-  outer.addEventListener('abort', cancel);
-  if (outer.aborted) cancel();
+  const signal = AbortSignal.any([outer, stop.signal]);
+  setMaxListeners(0, signal);
   const delay = Math.min((seconds ?? 0) * 1000, LONGEST_TIMER);
   const timer = seconds ? setTimeout(() => stop.abort(reason), delay) : undefined;
   try {
-    return await work(stop.signal);
+    return await work(signal);
   } finally {
     clearTimeout(timer);
-    outer.removeEventListener('abort', cancel);
   }
 }
 

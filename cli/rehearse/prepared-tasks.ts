@@ -1,15 +1,29 @@
 /** Works out what each task that runs Python needs, before any starts. */
 import * as fs from 'node:fs';
-import { mapValues } from '../../lib/core/collections';
-import type { ReleaseSecret } from '../../lib/kedro/release';
+import type { Release, ReleaseSecret } from '../../lib/kedro/release';
 import type { TaskCompute } from './compute';
-import type { Code, JobTask } from './job';
+import type { Code, Job, JobTask } from './job';
+import { launcherArguments, launcherExperiment } from './kedro-tasks';
 import { librariesOf, type Libraries } from './libraries';
 import { installedBy, type Notebooks } from './notebooks';
 import type { Sandbox } from './sandbox';
 import { referencedSecret, secretValue, secretVariables } from './secrets';
 
-export interface PreparedTask {
+/** What the tasks of one job have in common. */
+export interface PreparedJob {
+  readonly job: Job;
+  /** The interpreter of its project. */
+  readonly python: string;
+  /** The file of its identity's grants. */
+  readonly grants: string | undefined;
+  /** Set for a Kedro job, and among its tasks for those that the launcher runs. */
+  readonly release: Release | undefined;
+}
+
+export interface PreparedTask extends PreparedJob {
+  readonly key: string;
+  /** The experiment that the launcher tracks it in. */
+  readonly experiment: string | undefined;
   /** With the values of its secrets. */
   readonly compute: TaskCompute;
   /** Those of its compute, and those that its notebooks install. */
@@ -22,22 +36,17 @@ export interface PreparedTask {
   readonly mentionsMlflow: boolean;
 }
 
-interface OwnCode {
-  readonly text: string;
-  readonly installs: readonly string[];
-  readonly problem?: string;
-}
-
-function ownCode(action: Code, sandbox: Sandbox, notebooks: Notebooks): OwnCode {
-  if (action.kind === 'wheel') return { text: '', installs: [] };
+/** Its code outside any wheel, with what that installs. */
+function ownCode(
+  action: Code,
+  sandbox: Sandbox,
+  notebooks: Notebooks,
+): { text?: string; installs?: string[]; problem?: string } {
+  if (action.kind === 'wheel') return {};
   if (action.kind === 'script') {
     const file = sandbox.locate(action.file);
-    if (fs.existsSync(file)) return { text: fs.readFileSync(file, 'utf8'), installs: [] };
-    return {
-      text: '',
-      installs: [],
-      problem: `no stack uploads its script; put a copy at ${file}`,
-    };
+    if (fs.existsSync(file)) return { text: fs.readFileSync(file, 'utf8') };
+    return { problem: `no stack uploads its script; put a copy at ${file}` };
   }
   const reached = [...notebooks.reachedFrom(action.path)];
   // One that it runs may be on a branch that is not taken, so that is found out when it is.
@@ -50,11 +59,12 @@ function ownCode(action: Code, sandbox: Sandbox, notebooks: Notebooks): OwnCode 
 }
 
 export function prepareTask(
-  { action, compute }: JobTask<Code>,
+  { key, action, compute }: JobTask<Code>,
+  ofJob: PreparedJob,
   sandbox: Sandbox,
   notebooks: Notebooks,
 ): PreparedTask {
-  const { text, installs, problem } = ownCode(action, sandbox, notebooks);
+  const { text = '', installs = [], problem } = ownCode(action, sandbox, notebooks);
   const libraries = librariesOf([...compute.libraries, ...installs], sandbox);
   const leftOut = [
     ...compute.leftOut,
@@ -62,20 +72,23 @@ export function prepareTask(
   ];
   const secrets: ReleaseSecret[] = [];
   const withSecrets = (settings: TaskCompute['variables']): TaskCompute['variables'] => {
-    const filled = mapValues(settings, (given, name) => {
+    const filled = Object.entries(settings).flatMap(([name, given]) => {
       const secret = referencedSecret(given);
-      if (!secret) return given;
+      if (!secret) return [[name, given] as const];
       secrets.push(secret);
       const value = secretValue(secret, process.env);
       if (value === undefined) leftOut.push(`${name}, until ${secretVariables(secret)[1]} is set`);
-      return value;
+      return value === undefined ? [] : [[name, value] as const];
     });
-    const entries = Object.entries(filled);
-    return Object.fromEntries(entries.filter((it): it is [string, string] => it[1] !== undefined));
+    return Object.fromEntries(filled);
   };
   const [variables, sparkConf] = [withSecrets(compute.variables), withSecrets(compute.sparkConf)];
   const script = action.kind === 'script' ? [action.file] : [];
   return {
+    ...ofJob,
+    key,
+    release: launcherArguments(action).length > 0 ? ofJob.release : undefined,
+    experiment: launcherExperiment(action),
     compute: { ...compute, variables, sparkConf, leftOut },
     libraries,
     reads: [...script, ...(compute.startsForJob ? libraries.files : [])],

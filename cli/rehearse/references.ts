@@ -101,8 +101,10 @@ export function namedParameters(
 }
 
 /** What the task finds in `sys.argv`. */
-export function argumentsOf(action: Code, run: RunContext): string[] {
-  if (action.kind === 'notebook') return [];
+export function argumentsOf(
+  action: Exclude<Code, { kind: 'notebook' }>,
+  run: RunContext,
+): string[] {
   if (action.kind === 'wheel' && action.named) {
     return [...namedParameters(action.named, run)].map(([name, text]) => `--${name}=${text}`);
   }

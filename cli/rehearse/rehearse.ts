@@ -7,10 +7,10 @@ import { stacksOfOne } from '../app/environments';
 import { loadAppWithNotes } from '../app/local-notes';
 import { duration } from '../terminal/duration';
 import { Progress } from '../terminal/task-progress';
-import { schemasOf } from './deployment';
+import type { Rehearsal } from './context';
 import { installStandIns } from './environment';
 import { findJob } from './find-job';
-import { codeTasksOf, jobsFrom, readJob, type Job } from './job';
+import { jobsFrom, readJob, type Job } from './job';
 import { JobRun, type Shared } from './job-run';
 import { releaseOf, secretsOf } from './kedro-tasks';
 import { Launcher } from './launch';
@@ -20,23 +20,11 @@ import { passedVariables, type RehearseOptions } from './options';
 import { failureReport, resultReport } from './report';
 import { Sandbox } from './sandbox';
 import { checkSecrets } from './secrets';
-import { stage, type Stage, type SynthesizedApp } from './stage';
+import { stage, type Stage } from './stage';
 import { TaskRunner } from './task-runner';
+import { localId } from './tracking';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-interface Rehearsal {
-  readonly app: SynthesizedApp;
-  readonly job: Job;
-  /** That job, and then those that it runs. */
-  readonly jobs: readonly Job[];
-  readonly sandbox: Sandbox;
-  readonly options: RehearseOptions;
-  readonly signal: AbortSignal;
-  readonly temporary: string;
-}
-
-const note = (message: string): void => console.error(`note: ${message}`);
 
 /** The tasks' labels, as far as they are known before the run. */
 function labelsOf({ tasks }: Job): string[] {
@@ -47,12 +35,13 @@ function labelsOf({ tasks }: Job): string[] {
 }
 
 async function runJob(
-  { job: resource, options, signal }: Rehearsal,
+  resource: Job,
   staged: Stage,
   launcher: Launcher,
   start: number,
 ): Promise<boolean> {
-  const job = staged.read(resource);
+  const { options, signal, tracking } = staged;
+  const job = readJob(resource, (it) => localId(tracking, it));
   const progress = new Progress(labelsOf(job), !!options.verbose);
   let runs = 0;
   const shared: Shared = {
@@ -67,30 +56,20 @@ async function runJob(
   staged.sandbox.startWatching();
   const status = await run.run(signal).finally(() => progress.stop());
 
-  for (const failure of failureReport(shared.problems, staged, options)) console.error(failure);
+  for (const failure of failureReport(shared.problems, staged)) console.error(failure);
   const verb = status === 'incomplete' ? 'was rehearsed only in part' : status;
   console.log(`\n${job.name} ${verb} after ${duration(Date.now() - start)}.`);
-  console.log(resultReport(staged, run.id).join('\n'));
+  console.log(resultReport(staged, job, run.id).join('\n'));
   return status.startsWith('succeeded');
 }
 
-async function stageAndRun(rehearsal: Rehearsal): Promise<boolean> {
-  const { app, job, jobs, sandbox, options, signal, temporary } = rehearsal;
+/** @param jobs That job, and then those that it runs. */
+async function stageAndRun(job: Job, jobs: readonly Job[], rehearsal: Rehearsal): Promise<boolean> {
   const start = Date.now();
   console.error(`Rehearsing ${job.name} of ${job.stack.name}`);
-  const { standIns, activation } = installStandIns(sandbox);
-  const launcher = new Launcher({
-    sandbox,
-    temporary,
-    standInPath: [activation, standIns],
-    sources: app.projects.map(({ folder }) => fs.realpathSync(folder)),
-    schemas: schemasOf(app.stacks),
-    passed: passedVariables(options.passEnv ?? [], process.env),
-  });
+  const launcher = new Launcher(rehearsal);
   try {
-    const how = { isolated: !!options.isolated, enforcesGrants: !options.skipGrants };
-    const staged = await stage(app, jobs, { ...how, sandbox, standIns, launcher, signal, note });
-    return await runJob(rehearsal, staged, launcher, start);
+    return await runJob(job, await stage(jobs, launcher, rehearsal), launcher, start);
   } finally {
     await launcher.stop();
   }
@@ -100,7 +79,7 @@ async function stageAndRun(rehearsal: Rehearsal): Promise<boolean> {
 function checkInputs(job: Job, jobs: readonly Job[], options: RehearseOptions): void {
   runParameters(job.parameters, options.param ?? []);
   passedVariables(options.passEnv ?? [], process.env);
-  const releases = jobs.flatMap((it) => releaseOf(codeTasksOf(it), it.allStacks) ?? []);
+  const releases = jobs.flatMap((it) => releaseOf(it) ?? []);
   checkSecrets(releases.flatMap(secretsOf), process.env);
 }
 
@@ -127,7 +106,8 @@ export async function rehearse(
     const folder = options.sandbox ?? path.join(app.directory, '.lakehouse', 'rehearsal');
     sandbox = Sandbox.open(path.resolve(folder), !!options.keep);
     for (const name of SIGNALS) process.on(name, interrupt);
-    return await stageAndRun({ app, job, jobs, sandbox, options, signal, temporary });
+    const rehearsal = { app, options, sandbox, signal, temporary, ...installStandIns(sandbox) };
+    return await stageAndRun(job, jobs, rehearsal);
   } finally {
     interrupt();
     for (const name of SIGNALS) process.off(name, interrupt);

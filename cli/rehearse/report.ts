@@ -4,6 +4,8 @@ import * as path from 'node:path';
 import { sortedUnique } from '../../lib/core/collections';
 import { CLOSING_TASK_KEY } from '../../lib/kedro/release';
 import { isGivenUnasked } from './environment';
+import type { StagedTask } from './installations';
+import type { Job } from './job';
 import type { RehearseOptions } from './options';
 import type { Stage } from './stage';
 import type { Ending } from './task-runner';
@@ -31,8 +33,7 @@ function withheldVariable(error: string, { passEnv = [] }: RehearseOptions): str
   );
 }
 
-function hintFor(error: string, stage: Stage, options: RehearseOptions): string | undefined {
-  const { installations, sandbox } = stage;
+function hintFor(error: string, { tasks, sandbox, options }: Stage): string | undefined {
   if (/ may not .*: it lacks /.test(error)) {
     return "Give it under that object's grants in lakehouse.yml, or list a secret under the job's secrets. If it is granted outside these stacks, rehearse with --skip-grants.";
   }
@@ -51,7 +52,7 @@ function hintFor(error: string, stage: Stage, options: RehearseOptions): string 
     return "Spark did not start. It needs Java, and on first use Delta's jars from Maven Central or from the folder that LAKEHOUSE_DELTA_JARS names.";
   }
   const needsDelta = /DATA_SOURCE_NOT_FOUND.*delta|REQUIRES_SINGLE_PART_NAMESPACE|find a catalog/;
-  if (needsDelta.test(error) && !installations.some((it) => it.interpreter.deltaVersion)) {
+  if (needsDelta.test(error) && !tasks.some((it) => it.installation.interpreter.deltaVersion)) {
     return 'For Delta and for catalog.schema.table names, install delta-spark beside pyspark.';
   }
   if (error.includes('TABLE_OR_VIEW_NOT_FOUND')) {
@@ -66,7 +67,6 @@ function hintFor(error: string, stage: Stage, options: RehearseOptions): string 
 export function failureReport(
   problems: ReadonlyMap<string, Required<Ending>>,
   stage: Stage,
-  options: RehearseOptions,
 ): string[] {
   // The closing task only repeats that another one failed.
   const isClosing = (label: string): boolean => label.split('.').at(-1) === CLOSING_TASK_KEY;
@@ -80,20 +80,39 @@ export function failureReport(
     const brief = error
       .replace(UNPACKED_WHEEL, 'File "')
       .replaceAll(`File "${sandbox.root}`, 'File "');
-    const lines = [brief, hintFor(error, stage, options) ?? [], log].flat();
+    const lines = [brief, hintFor(error, stage) ?? [], log].flat();
     return [`\nTask ${label} failed:`, ...lines.map(indented)].join('\n');
   });
 }
 
-function notCheckedReport({ sandbox, notChecked, otherPythons }: Stage): string[] {
+function otherPython(
+  { compute, installation }: StagedTask,
+  { isolated }: RehearseOptions,
+): string[] {
+  const { version, sparkVersion } = installation.interpreter;
+  const wanted = compute.runtime?.pythonVersion ?? version;
+  if (wanted === version) return [];
+  const fix = sparkVersion
+    ? `rehearse in a Python ${wanted} environment`
+    : `${isolated ? 'install' : 'use --isolated, which takes an installed'} Python ${wanted}`;
+  return [`every difference between Python ${version} and the job's ${wanted}; for that, ${fix}`];
+}
+
+function notCheckedReport({ sandbox, options, tasks, uncheckedGrants }: Stage): string[] {
   const file = sandbox.scratch('not-checked.txt');
   const found = fs.existsSync(file) ? fs.readFileSync(file, 'utf8').split('\n') : [];
-  const all = [...notChecked, ...sortedUnique(found.filter(Boolean)), ...otherPythons];
+  const unknown = sortedUnique(tasks.flatMap((it) => it.installation.unknown));
+  const all = [
+    ...uncheckedGrants,
+    ...unknown.map((it) => `which packages a task has, because of ${it}`),
+    ...sortedUnique(found.filter(Boolean)),
+    ...sortedUnique(tasks.flatMap((it) => otherPython(it, options))),
+  ];
   return all.length === 0 ? [] : ['Not checked:', ...all.map(indented)];
 }
 
-export function resultReport(stage: Stage, runId: string): string[] {
-  const { sandbox, tracking } = stage;
+export function resultReport(stage: Stage, job: Job, runId: string): string[] {
+  const { sandbox, tracking, tasks } = stage;
   const outputs = datasetsOf(sandbox.written()).map((it) => shownPath(path.join(sandbox.root, it)));
   const more = outputs.length - MOST_OUTPUTS;
   const lines = [
@@ -106,7 +125,11 @@ export function resultReport(stage: Stage, runId: string): string[] {
   ];
   const { experimentIds, uri } = tracking;
   if (!experimentIds) return lines;
-  const jobLabel = stage.jobLabel();
+  // The launcher names the run, once one of the job's Kedro tasks has started.
+  const started = tasks.filter(
+    (it) => it.job.address === job.address && fs.existsSync(sandbox.logOf(it.key)),
+  );
+  const jobLabel = started.find((it) => it.release)?.release?.job;
   const run = jobLabel ? `run "${jobLabel} ${runId}" in ` : '';
   const names = Object.keys(experimentIds).join(', ');
   return [

@@ -2,96 +2,56 @@
 import * as fs from 'node:fs';
 import { sortedUnique } from '../../lib/core/collections';
 import { chooseInterpreter } from '../../lib/python/interpreter';
-import type { Release } from '../../lib/kedro/release';
-import type { LoadedApp } from '../app/load';
-import type { LocalNotes } from '../app/local-notes';
+import { note, type Rehearsal } from './context';
 import { notebooksOf, uploadsOf, volumesOf } from './deployment';
-import type { JobResource } from './find-job';
 import { grantsOf } from './grants';
-import { installationsFor, keyOf, type Installation, type Needs } from './installations';
-import type { Tools } from './interpreter';
-import { codeTasksOf, readJob, type Code, type Job, type JobTask } from './job';
-import * as kedro from './kedro-tasks';
-import type { Launcher, Setup } from './launch';
-import { mentionsMlflow } from './libraries';
+import { withInstallations, type StagedTask } from './installations';
+import { codeTasksOf, type Job } from './job';
+import { copyInputs, releaseOf } from './kedro-tasks';
+import type { Launcher } from './launch';
 import { Notebooks } from './notebooks';
 import { prepareTask, type PreparedTask } from './prepared-tasks';
 import type { Sandbox } from './sandbox';
-import { openStore, type Tracking } from './tracking';
+import { experimentsFor, openStore, type Tracking } from './tracking';
 
-/** One environment, as it would be deployed. */
-export type SynthesizedApp = LoadedApp & LocalNotes;
-
-export interface StagedTask extends PreparedTask, Setup {
-  /** The experiment that the launcher tracks it in. */
-  readonly experiment: string | undefined;
-}
-
-export interface Stage {
-  readonly sandbox: Sandbox;
+export interface Stage extends Rehearsal {
+  /** The tasks that run Python, of all jobs. */
+  readonly tasks: readonly StagedTask[];
   readonly tracking: Tracking;
-  /** The file of the notebooks' cells. */
-  readonly notebooks: string;
-  readonly installations: readonly Installation[];
-  /** What is known, before any task runs, to be beyond the rehearsal's checks. */
-  readonly notChecked: readonly string[];
-  /** How the tasks' Python differs from the job's. */
-  readonly otherPythons: readonly string[];
-  /** What the launcher calls the first job in MLflow, once one of its Kedro tasks has started. */
-  jobLabel(): string | undefined;
-  /** A job, with the ids of the local experiments. */
-  read(job: JobResource): Job;
-  staged(job: JobResource, task: JobTask<Code>): StagedTask;
-}
-
-export interface StageOptions extends Tools {
-  readonly launcher: Launcher;
-  readonly isolated: boolean;
-  readonly enforcesGrants: boolean;
-  readonly note: (message: string) => void;
-}
-
-interface Draft extends PreparedTask {
-  readonly job: Job;
-  readonly task: JobTask<Code>;
-  readonly release: Release | undefined;
-  readonly needs: Needs;
+  /** The file of the notebooks' cells, if a task runs one. */
+  readonly notebooks: string | undefined;
+  /** The jobs whose grants are beyond the rehearsal's checks, and why. */
+  readonly uncheckedGrants: readonly string[];
 }
 
 /** Lays out the uploads and each project's inputs, and finds what each task needs. */
 function layOut(
-  app: SynthesizedApp,
   jobs: readonly Job[],
-  { sandbox, note }: StageOptions,
-): { drafts: Draft[]; notebooks: string } {
+  grants: ReadonlyMap<Job, string>,
+  { app, sandbox }: Rehearsal,
+): { prepared: PreparedTask[]; notebooks: string | undefined } {
   const { stacks, projects } = app;
   for (const volume of volumesOf(stacks)) fs.mkdirSync(sandbox.locate(volume), { recursive: true });
   for (const { path, source } of uploadsOf(stacks)) sandbox.put(path, source);
   const notebooks = new Notebooks(sandbox, notebooksOf(stacks));
-  const drafts = jobs.flatMap((job) => {
-    const tasks = codeTasksOf(job);
-    const release = kedro.releaseOf(tasks, stacks);
+  const prepared = jobs.flatMap((job) => {
+    const release = releaseOf(job);
     const project = projects.find((it) => it.packageName === release?.packageName);
-    if (project && kedro.copyInputs(project, release?.dataRoot, sandbox) > 0) {
+    if (project && copyInputs(project, release?.dataRoot, sandbox) > 0) {
       note(`Inputs were copied from ${project.folder}. A deploy does not upload them.`);
     }
     const python = (project ?? projects[0])?.python ?? chooseInterpreter(app.directory, undefined);
-    return tasks.map((task): Draft => {
-      const prepared = prepareTask(task, sandbox, notebooks);
-      const { runtime, unknownLibraries } = task.compute;
-      const needs = { python, libraries: prepared.libraries, runtime, unknownLibraries };
-      const launches = kedro.launcherArguments(task).length > 0;
-      return { ...prepared, job, task, needs, release: launches ? release : undefined };
-    });
+    const ofJob = { job, python, release, grants: grants.get(job) };
+    return codeTasksOf(job).map((task) => prepareTask(task, ofJob, sandbox, notebooks));
   });
-  const hasNotebooks = drafts.some(({ task }) => task.action.kind === 'notebook');
-  return { drafts, notebooks: hasNotebooks ? notebooks.write() : '' };
+  const hasNotebooks = jobs.flatMap(codeTasksOf).some(({ action }) => action.kind === 'notebook');
+  return { prepared, notebooks: hasNotebooks ? notebooks.write() : undefined };
 }
 
 /** Writes the grants of each job's identity. Returns the files, and the jobs that have none. */
 function writeGrants(
   jobs: readonly Job[],
-  { sandbox, enforcesGrants }: StageOptions,
+  { sandbox, options }: Rehearsal,
 ): { files: Map<Job, string>; notChecked: string[] } {
   const all = jobs.map((job) => ({ job, grants: grantsOf(job) }));
   const identities = new Set(all.map(({ grants }) => 'identity' in grants && grants.identity));
@@ -102,30 +62,18 @@ function writeGrants(
       continue;
     }
     const file = sandbox.scratch(`grants-${files.size}.json`);
-    const how = { enforced: enforcesGrants, is_alone: identities.size === 1 };
+    const how = { enforced: !options.skipGrants, is_alone: identities.size === 1 };
     fs.writeFileSync(file, JSON.stringify({ ...grants, ...how }));
     files.set(job, file);
   }
   return { files, notChecked };
 }
 
-function stagedTask(draft: Draft, installation: Installation, grants?: string): StagedTask {
-  const { release, task } = draft;
-  const experiment = kedro.launcherExperiment([task]);
-  const preload = release && {
-    wheels: installation.wheels,
-    package: release.packageName,
-    tracks: experiment !== undefined || installation.interpreter.hasKedroMlflow,
-    variables: kedro.launcherVariables(release, process.env),
-  };
-  return { ...draft, installation, grants, preload, experiment };
-}
-
 function notesOn(tasks: readonly StagedTask[], sandbox: Sandbox): string[] {
   const interpreters = tasks.map(({ installation }) => installation.interpreter);
   const differences = sortedUnique(interpreters.flatMap((it) => it.differences));
   const plugins = sortedUnique(
-    tasks.flatMap((it) => (it.preload ? it.installation.interpreter.lackingPlugins : [])),
+    tasks.flatMap((it) => (it.release ? it.installation.interpreter.lackingPlugins : [])),
   );
   return [
     plugins.length > 0 &&
@@ -139,76 +87,27 @@ function notesOn(tasks: readonly StagedTask[], sandbox: Sandbox): string[] {
   ].filter((it) => it !== false);
 }
 
-function otherPython({ compute, installation }: StagedTask, isolated: boolean): string[] {
-  const { version, sparkVersion } = installation.interpreter;
-  const wanted = compute.runtime?.pythonVersion ?? version;
-  if (wanted === version) return [];
-  const fix = sparkVersion
-    ? `rehearse in a Python ${wanted} environment`
-    : `${isolated ? 'install' : 'use --isolated, which takes an installed'} Python ${wanted}`;
-  return [`every difference between Python ${version} and the job's ${wanted}; for that, ${fix}`];
-}
-
 /** @param jobs The job to rehearse, and then those that it runs. */
 export async function stage(
-  app: SynthesizedApp,
   jobs: readonly Job[],
-  options: StageOptions,
+  launcher: Launcher,
+  rehearsal: Rehearsal,
 ): Promise<Stage> {
-  const { sandbox, isolated, note } = options;
-  const { drafts, notebooks } = layOut(app, jobs, options);
-  if (isolated) note("Installing the job's libraries into a clean environment.");
-  const needs = drafts.map((it) => it.needs);
-  const installed = await installationsFor(needs, isolated, options);
-  const grants = writeGrants([...new Set(drafts.map((it) => it.job))], options);
-  const idOf = ({ address }: JobResource, { key }: JobTask): string => `${address} ${key}`;
-  const tasks = new Map(
-    drafts.flatMap((it) => {
-      const installation = installed.get(keyOf(it.needs));
-      if (!installation) return [];
-      return [
-        [idOf(it.job, it.task), stagedTask(it, installation, grants.files.get(it.job))] as const,
-      ];
-    }),
+  const { isolated } = rehearsal.options;
+  const grants = writeGrants(
+    jobs.filter((it) => codeTasksOf(it).length > 0),
+    rehearsal,
   );
-  const all = [...tasks.values()];
-  const experiments = sortedUnique([
-    ...jobs.flatMap((it) => it.experiments),
-    ...all.flatMap((it) => it.experiment ?? []),
-  ]);
-  const usesMlflow =
-    experiments.length > 0 ||
-    all.some((it) => it.mentionsMlflow || it.preload?.tracks) ||
-    [...new Map(needs.map((it) => [keyOf(it), it.libraries])).values()].some(mentionsMlflow);
-  const tracking = await openStore(all, usesMlflow ? experiments : undefined, options);
-  if (experiments.length > 0 && !tracking.experimentIds && drafts[0]) {
-    const where = isolated ? "the job's libraries" : drafts[0].needs.python;
+  const { prepared, notebooks } = layOut(jobs, grants.files, rehearsal);
+  if (isolated) note("Installing the job's libraries into a clean environment.");
+  const tasks = await withInstallations(prepared, rehearsal);
+  const experiments = experimentsFor(jobs, tasks);
+  const tracking = await openStore(tasks, experiments, launcher, rehearsal);
+  if (experiments?.length && !tracking.experimentIds && tasks[0]) {
+    const where = isolated ? "the job's libraries" : tasks[0].python;
     const fix = isolated ? 'Add mlflow to them.' : 'To track it: pip install mlflow';
     note(`MLflow is not installed in ${where}, so this rehearsal is not tracked. ${fix}`);
   }
-  notesOn(all, sandbox).forEach(note);
-  const installations = [...installed.values()];
-  const unknown = sortedUnique(installations.flatMap((it) => it.unknown));
-  return {
-    sandbox,
-    tracking,
-    notebooks,
-    installations,
-    jobLabel: () =>
-      drafts.find(
-        ({ release, job, task }) =>
-          release && job === jobs[0] && fs.existsSync(sandbox.logOf(task.key)),
-      )?.release?.job,
-    notChecked: [
-      ...grants.notChecked,
-      ...unknown.map((it) => `which packages a task has, because of ${it}`),
-    ],
-    otherPythons: sortedUnique(all.flatMap((it) => otherPython(it, isolated))),
-    read: (job) => readJob(job, (path) => tracking.experimentIds?.[path] ?? '0'),
-    staged: (job, task) => {
-      const found = tasks.get(idOf(job, task));
-      if (!found) throw new Error(`The task ${task.key} was not staged.`);
-      return found;
-    },
-  };
+  notesOn(tasks, rehearsal.sandbox).forEach(note);
+  return { ...rehearsal, tasks, tracking, notebooks, uncheckedGrants: grants.notChecked };
 }

@@ -1,13 +1,14 @@
 import * as fs from 'node:fs';
 import type { Progress } from '../terminal/task-progress';
 import type { JobResource } from './find-job';
-import type { Code, JobTask } from './job';
-import { withExperiment } from './kedro-tasks';
-import type { Launcher, TaskRequest } from './launch';
+import type { Code } from './job';
+import { EXPERIMENT_ARGUMENT } from './kedro-tasks';
+import type { Launcher } from './launch';
 import { argumentsOf, namedParameters, type RunContext } from './references';
 import type { TaskState } from './run-if';
 import { redactor } from './secrets';
-import type { Stage, StagedTask } from './stage';
+import type { Stage } from './stage';
+import { localId } from './tracking';
 
 const LINES_OF_A_CRASH = 15;
 
@@ -39,12 +40,14 @@ export class TaskRunner {
     private readonly progress: Progress,
   ) {}
 
-  async run(task: JobTask<Code>, attempt: Attempt): Promise<Ending> {
+  async run(action: Code, attempt: Attempt): Promise<Ending> {
     const { job, label, context, taskValues, signal } = attempt;
-    const { sandbox, tracking } = this.stage;
-    const staged = this.stage.staged(job, task);
+    const { sandbox, tracking, tasks, notebooks } = this.stage;
+    const staged = tasks.find((it) => it.job.address === job.address && it.key === context.taskKey);
+    if (!staged) throw new Error(`The task ${context.taskKey} was not staged.`);
     if (staged.problem) return { state: 'not_rehearsed', error: staged.problem };
-    const request = this.request(task, staged, context);
+    const { reads, secrets, experiment } = staged;
+    const request = { ...this.resolved(action, experiment, context), reads, secrets, notebooks };
     fs.writeFileSync(taskValues, '{}');
     const log = fs.openSync(sandbox.logOf(label), 'a');
     let last: string[] = [];
@@ -64,16 +67,15 @@ export class TaskRunner {
     return { state: 'failed', error: error ?? [...last, `The process ${ending}.`].join('\n') };
   }
 
-  private request(task: JobTask<Code>, staged: StagedTask, context: RunContext): TaskRequest {
-    const { sandbox, tracking, notebooks } = this.stage;
-    const { reads, secrets, experiment } = staged;
-    const { action } = experiment
-      ? withExperiment(task, tracking.experimentIds?.[experiment] ?? '0')
-      : task;
-    const given = { reads, secrets, arguments: argumentsOf(action, context) };
-    if (action.kind === 'wheel') return { ...action, ...given };
-    if (action.kind === 'script') return { ...action, ...given, file: sandbox.locate(action.file) };
-    const parameters = Object.fromEntries(namedParameters(action.named, context));
-    return { ...action, ...given, notebooks, parameters };
+  /** The code as one attempt calls it, with the local id of the launcher's `experiment`. */
+  private resolved(action: Code, experiment: string | undefined, context: RunContext): Code {
+    const { sandbox, tracking } = this.stage;
+    if (action.kind === 'notebook') {
+      return { ...action, named: Object.fromEntries(namedParameters(action.named, context)) };
+    }
+    const given = argumentsOf(action, context);
+    if (experiment) given[EXPERIMENT_ARGUMENT] = localId(tracking, experiment);
+    if (action.kind === 'wheel') return { ...action, arguments: given };
+    return { ...action, arguments: given, file: sandbox.locate(action.file) };
   }
 }

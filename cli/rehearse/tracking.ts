@@ -1,9 +1,13 @@
 /** The local MLflow store of a rehearsal. */
 import * as path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { sortedUnique } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
-import type { Launcher, Setup } from './launch';
-import type { Sandbox } from './sandbox';
+import { note, type Rehearsal } from './context';
+import type { StagedTask } from './installations';
+import type { Job } from './job';
+import { tracks, type Launcher } from './launch';
+import { mentionsMlflow } from './libraries';
 
 export interface Tracking {
   readonly uri: string;
@@ -11,33 +15,44 @@ export interface Tracking {
   readonly experimentIds?: Readonly<Record<string, string>>;
 }
 
-export interface StoreOptions {
-  readonly sandbox: Sandbox;
-  readonly launcher: Launcher;
-  readonly signal: AbortSignal;
-  readonly note: (message: string) => void;
+/** The id that stands for an experiment. Where no store was opened, any will do. */
+export const localId = ({ experimentIds }: Tracking, experiment: string): string =>
+  experimentIds?.[experiment] ?? '0';
+
+/** The experiments to make; nothing if no task is expected to use MLflow. */
+export function experimentsFor(
+  jobs: readonly Job[],
+  tasks: readonly StagedTask[],
+): string[] | undefined {
+  const experiments = sortedUnique([
+    ...jobs.flatMap((it) => it.experiments),
+    ...tasks.flatMap((it) => it.experiment ?? []),
+  ]);
+  const usesMlflow =
+    experiments.length > 0 ||
+    tasks.some((it) => it.mentionsMlflow || tracks(it)) ||
+    mentionsMlflow(tasks.flatMap((it) => it.libraries.wheels));
+  return usesMlflow ? experiments : undefined;
 }
 
-/**
- * Opens the store before tasks race to. It is a database if MLflow can use one, and else a folder.
- * @param experiments Unset if no task is expected to use MLflow.
- */
+/** Opens the store before tasks race to. It is a database if MLflow can use one, and else a folder. */
 export async function openStore(
-  setups: readonly Setup[],
+  tasks: readonly StagedTask[],
   experiments: readonly string[] | undefined,
-  { sandbox, launcher, signal, note }: StoreOptions,
+  launcher: Launcher,
+  { sandbox, signal }: Rehearsal,
 ): Promise<Tracking> {
-  const able = setups.filter(({ installation }) => installation.interpreter.hasMlflow);
+  const able = tasks.filter(({ installation }) => installation.interpreter.hasMlflow);
   const home = path.join(sandbox.root, 'mlflow');
   const folder = pathToFileURL(path.join(home, 'runs')).href;
   const database = `sqlite:///${path.join(home, 'mlflow.db').replaceAll(path.sep, '/')}`;
   const hasSql = able.every(({ installation }) => installation.interpreter.hasSqlStore);
-  const setup = able.find(({ preload }) => preload?.tracks) ?? able[0];
-  if (!setup || !experiments) return { uri: setup && hasSql ? database : folder };
+  const task = able.find(tracks) ?? able[0];
+  if (!task || !experiments) return { uri: task && hasSql ? database : folder };
 
   const open = async (uri: string, name: string): Promise<Tracking | string> => {
     const options = { home: sandbox.scratch(name), trackingUri: uri, signal, onLine: () => {} };
-    const outcome = await launcher.run(setup, { kind: 'store', experiments }, options);
+    const outcome = await launcher.run(task, { kind: 'store', experiments }, options);
     if (signal.aborted) throw new LakehouseError(String(signal.reason));
     if (outcome.ending) return outcome.error ?? `Python ${outcome.ending}.`;
     return { uri, experimentIds: (outcome.result ?? undefined) as Tracking['experimentIds'] };
@@ -47,7 +62,7 @@ export async function openStore(
   const second = await open(folder, 'folder-store');
   if (typeof second === 'string') {
     throw new LakehouseError(
-      `MLflow does not work in ${setup.installation.interpreter.executable}. Reinstall it, or use another version.\n${second}`,
+      `MLflow does not work in ${task.installation.interpreter.executable}. Reinstall it, or use another version.\n${second}`,
     );
   }
   if (first)

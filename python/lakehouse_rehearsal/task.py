@@ -83,7 +83,7 @@ def run(request: Mapping[str, Any]) -> Any:
         elif kind == "script":
             run_script(request["file"], request["arguments"])
         else:
-            run_notebook(request["notebooks"], request["path"], request["parameters"])
+            run_notebook(request["notebooks"], request["path"], request["named"])
     return None
 
 

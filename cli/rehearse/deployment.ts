@@ -19,49 +19,61 @@ const UPLOAD_ROOTS: Readonly<Record<string, string>> = {
   databricks_dbfs_file: '/dbfs',
 };
 
+/** The kind of object that each type of resource makes, and the parts of its name. */
+export const OBJECTS: Readonly<Record<string, readonly [kind: string, ...parts: string[]]>> = {
+  databricks_catalog: ['catalog', 'name'],
+  databricks_schema: ['schema', 'catalog_name', 'name'],
+  databricks_volume: ['volume', 'catalog_name', 'schema_name', 'name'],
+  databricks_sql_table: ['table', 'catalog_name', 'schema_name', 'name'],
+  databricks_secret_scope: ['scope', 'name'],
+};
+
+export const isGrant = (type: string): boolean => /^databricks_grants?$/.test(type);
+
+export const isClusterPath = (given: string): boolean =>
+  /^\/(Volumes|Workspace|dbfs)\//.test(given);
+
 /** `dbfs:/…` and workspace paths, as the absolute paths that code on a cluster sees. */
 export function clusterPath(given: string, otherRoot = '/Workspace'): string {
   const plain = given.replace(/^dbfs:/, '');
-  if (/^\/(Volumes|Workspace|dbfs)\//.test(plain)) return plain;
+  if (isClusterPath(plain)) return plain;
   return (plain === given ? otherRoot : '/dbfs') + plain;
 }
+
+export const madeBy = (stacks: readonly OutputStack[]): OutputResource[] =>
+  stacks.flatMap(({ resources }) => resources).filter(({ mode }) => mode === 'managed');
 
 /** What evaluates each instance of a resource, of which a `for_each` that is written out has many. */
 function instancesOf({ stack, values }: OutputResource): Expressions[] {
   const plain = new Expressions(stack);
   if (!isPlainObject(values.for_each)) return [plain];
   return Object.entries(values.for_each).map(([key, value]) => {
-    const fields = Object.entries(objectAt(value)).map(
-      ([name, it]) => [`.value.${name}`, it] as const,
-    );
-    const known = [['.key', key] as const, ['.value', value] as const, ...fields].flatMap(
-      ([name, it]) => {
-        const text = plain.textIfKnown(it);
-        return text === undefined ? [] : [[`each${name}`, text] as const];
-      },
-    );
-    return new Expressions(stack, new Map(known));
+    const known = new Map<string, string>();
+    const learn = (expression: string, given: unknown): void => {
+      const text = plain.textIfKnown(given);
+      if (text !== undefined) known.set(expression, text);
+    };
+    learn('each.key', key);
+    learn('each.value', value);
+    for (const [name, it] of Object.entries(objectAt(value))) learn(`each.value.${name}`, it);
+    return new Expressions(stack, known);
   });
 }
 
+/** Calls `read` for each instance that the stacks make. `text` gives an attribute, if it is known. */
 function collect<T>(
   stacks: readonly OutputStack[],
-  read: (type: string, text: (key: string) => string | undefined, resource: OutputResource) => T[],
+  read: (resource: OutputResource, text: (key: string) => string | undefined) => T[],
 ): T[] {
-  return stacks
-    .flatMap(({ resources }) => resources)
-    .filter(({ mode }) => mode === 'managed')
-    .flatMap((resource) =>
-      instancesOf(resource).flatMap((expressions) => {
-        const text = (key: string): string | undefined =>
-          expressions.textIfKnown(resource.values[key]) || undefined;
-        return read(resource.type, text, resource);
-      }),
-    );
+  return madeBy(stacks).flatMap((resource) =>
+    instancesOf(resource).flatMap((it) =>
+      read(resource, (key) => it.textIfKnown(resource.values[key]) || undefined),
+    ),
+  );
 }
 
 export function uploadsOf(stacks: readonly OutputStack[]): UploadedFile[] {
-  return collect(stacks, (type, text, { stack, values }) => {
+  return collect(stacks, ({ type, stack, values }, text) => {
     const root = UPLOAD_ROOTS[type];
     if (root === undefined) return [];
     const [target, file, base64] = [text('path'), text('source'), text('content_base64')];
@@ -75,7 +87,7 @@ export function uploadsOf(stacks: readonly OutputStack[]): UploadedFile[] {
 
 /** The notebooks' paths, each with its language if the stack gives one. */
 export function notebooksOf(stacks: readonly OutputStack[]): Map<string, string | undefined> {
-  const found = collect(stacks, (type, text) => {
+  const found = collect(stacks, ({ type }, text) => {
     const target = type === 'databricks_notebook' && text('path');
     return target ? [[clusterPath(target), text('language')] as const] : [];
   });
@@ -90,29 +102,19 @@ export function madeAs(
 ): OutputResource | undefined {
   if (resource?.mode !== 'data') return resource;
   const name = resource.get(nameAttribute) ?? resource.get('job_name');
-  return stacks
-    .flatMap(({ resources }) => resources)
-    .filter(({ mode, type }) => mode === 'managed' && type === resource.type)
-    .find((it) => typeof name === 'string' && it.get(nameAttribute) === name);
+  if (typeof name !== 'string') return undefined;
+  return madeBy(stacks).find((it) => it.type === resource.type && it.get(nameAttribute) === name);
 }
 
-/** The volumes that are created, or granted on. */
-export function volumesOf(stacks: readonly OutputStack[]): string[] {
-  return collect(stacks, (type, text) => {
-    const granted = /^databricks_grants?$/.test(type) ? text('volume')?.split('.') : undefined;
-    const parts =
-      type === 'databricks_volume' ? ['catalog_name', 'schema_name', 'name'].map(text) : granted;
-    return parts?.length === 3 && parts.every(Boolean) ? [`/Volumes/${parts.join('/')}`] : [];
+/** The full names, such as `main.sales`, of the schemas or volumes that are created or granted on. */
+export function securablesOf(stacks: readonly OutputStack[], kind: 'schema' | 'volume'): string[] {
+  const [, ...attributes] = OBJECTS[`databricks_${kind}`] ?? [];
+  const names = collect(stacks, ({ type }, text) => {
+    const granted = isGrant(type) ? text(kind)?.split('.') : undefined;
+    const parts = type === `databricks_${kind}` ? attributes.map(text) : granted;
+    return parts?.length === attributes.length && parts.every(Boolean) ? [parts.join('.')] : [];
   });
-}
-
-/** The schemas that are created, or granted on, as `catalog.schema`. */
-export function schemasOf(stacks: readonly OutputStack[]): string[] {
-  const names = collect(stacks, (type, text) => {
-    if (type === 'databricks_schema') return [[text('catalog_name'), text('name')].join('.')];
-    return type === 'databricks_grant' ? [text('schema') ?? ''] : [];
-  });
-  return sortedUnique(names.filter((name) => /^[^.]+\.[^.]+$/.test(name)));
+  return sortedUnique(names);
 }
 
 /** The path of each experiment that `job` refers to, by the expression of its id. */

@@ -1,4 +1,5 @@
 /** The client of `lakehouse_rehearsal.fork_server`, which saves each task its slow imports. */
+import { addAbortListener } from 'node:events';
 import * as fs from 'node:fs';
 import * as net from 'node:net';
 import * as path from 'node:path';
@@ -30,8 +31,8 @@ export class ForkServer {
     preload: Preload,
     { cwd, env }: Pick<ProcessOptions, 'cwd' | 'env'>,
   ) {
-    let settle: (isReady: boolean) => void = () => undefined;
-    this.isReady = new Promise((resolve) => (settle = resolve));
+    const { promise, resolve: settle } = Promise.withResolvers<boolean>();
+    this.isReady = promise;
     this.process = startProcess(python, ['-m', 'lakehouse_rehearsal.fork_server', socket], {
       cwd,
       // Not in a file, as the variables may hold secrets.
@@ -42,28 +43,22 @@ export class ForkServer {
   }
 
   /** Runs the task of a request file. Resolves as `followProcess` does. */
-  follow(
+  async follow(
     request: string,
     { cwd, env, signal, onLine }: ProcessOptions,
   ): Promise<string | undefined> {
     const connection = net.connect(this.socket).setEncoding('utf8');
-    const stop = (): void => void connection.end();
     connection.write(`${JSON.stringify({ request, cwd, env })}\n`);
-    signal?.addEventListener('abort', stop);
-    if (signal?.aborted) stop();
+    addAbortListener(signal, () => connection.end());
     // An error closes the connection, and leaves no word of how the task ended.
     createInterface({ input: connection })
       .on('line', onLine)
       .on('error', () => undefined);
     connection.on('error', () => undefined);
-    return new Promise((resolve) => {
-      connection.on('close', () => {
-        signal?.removeEventListener('abort', stop);
-        const file = path.join(path.dirname(request), 'ending.txt');
-        const ending = fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : 'was lost';
-        resolve(ending || undefined);
-      });
-    });
+    await new Promise((resolve) => connection.on('close', resolve));
+    const file = path.join(path.dirname(request), 'ending.txt');
+    const ending = fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : 'was lost';
+    return ending || undefined;
   }
 
   async stop(): Promise<void> {

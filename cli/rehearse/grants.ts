@@ -1,8 +1,9 @@
 /** What the stacks let a job's identity do. `lakehouse_rehearsal.grants` holds its tasks to that. */
-import { getOrCreate } from '../../lib/core/collections';
+import { getOrCreate, reachable } from '../../lib/core/collections';
 import { Expressions } from '../../lib/output/expressions';
 import type { OutputResource } from '../../lib/output/stack';
 import { block, list } from './blocks';
+import { isGrant, madeBy, OBJECTS } from './deployment';
 import type { JobResource } from './find-job';
 
 /** Privileges by object. An object is named like `schema:main.sales` or `scope:app`. */
@@ -32,15 +33,6 @@ const GRANTED_ON = ['catalog', 'schema', 'volume', 'table'];
 const GIVES_ACCESS = /^databricks_(grants?|secret_acl|group_member)$/;
 const PRINCIPAL_TYPES = /^databricks_(service_principal|group|user)$/;
 
-/** The kind of object that each type of resource makes, and the parts of its name. */
-const OBJECTS: Readonly<Record<string, readonly [kind: string, ...parts: string[]]>> = {
-  databricks_catalog: ['catalog', 'name'],
-  databricks_schema: ['schema', 'catalog_name', 'name'],
-  databricks_volume: ['volume', 'catalog_name', 'schema_name', 'name'],
-  databricks_sql_table: ['table', 'catalog_name', 'schema_name', 'name'],
-  databricks_secret_scope: ['scope', 'name'],
-};
-
 const valuesOf = ({ stack }: Pick<OutputResource, 'stack'>): Expressions => new Expressions(stack);
 
 function namesOf(principal: OutputResource): string[] {
@@ -61,7 +53,7 @@ class Principals {
   private readonly made: OutputResource[];
 
   constructor(resources: readonly OutputResource[]) {
-    this.made = resources.filter((it) => it.mode === 'managed' && PRINCIPAL_TYPES.test(it.type));
+    this.made = resources.filter((it) => PRINCIPAL_TYPES.test(it.type));
   }
 
   nameOf(value: unknown, within: Pick<OutputResource, 'stack'>): string {
@@ -97,7 +89,7 @@ function grantsIn(resource: OutputResource, principals: Principals): Grant[] {
     return [{ principal: 'users', object: objectMadeBy(resource), privileges: ['READ'] }];
   }
   const kind = GRANTED_ON.find((it) => body[it] !== undefined);
-  if (!kind || !/^databricks_grants?$/.test(type)) return [];
+  if (!kind || !isGrant(type)) return [];
   return (type === 'databricks_grant' ? [body] : list(body.grant)).map((it) => ({
     principal: principal(it.principal),
     object: objectAt(kind),
@@ -120,8 +112,7 @@ export function grantsOf(job: JobResource): IdentityGrants | { unknown: string }
   const runAs = block(job.values.run_as);
   const given = runAs.service_principal_name ?? runAs.user_name ?? runAs.group_name;
   if (given === undefined) return { unknown: 'it has no runAs, and runs as its owner' };
-  const all = job.allStacks.flatMap(({ resources }) => resources);
-  const resources = all.filter(({ mode }) => mode === 'managed');
+  const resources = madeBy(job.allStacks);
   const principals = new Principals(resources);
   const identity = principals.nameOf(given, job);
   if (identity.includes('${')) return { unknown: 'its runAs is known only once it is deployed' };
@@ -134,10 +125,9 @@ export function grantsOf(job: JobResource): IdentityGrants | { unknown: string }
   const memberships = resources
     .filter(({ type }) => type === 'databricks_group_member')
     .map((it) => [it.values.member_id, it.values.group_id].map((id) => principals.nameOf(id, it)));
-  const names = new Set([identity, ...EVERYONE]);
-  for (const name of names) {
-    for (const [member, group = ''] of memberships) if (member === name) names.add(group);
-  }
+  const names = reachable([identity, ...EVERYONE], (name) =>
+    memberships.flatMap(([member, group = '']) => (member === name ? group : [])),
+  );
   const grants = resources.flatMap((it) => grantsIn(it, principals));
   const own = grants.filter(({ principal }) => names.has(principal));
   if (own.some(({ object }) => object === undefined)) {
@@ -146,7 +136,9 @@ export function grantsOf(job: JobResource): IdentityGrants | { unknown: string }
     };
   }
   const isMade = principals.madeAs(identity)?.type === 'databricks_service_principal';
-  const others = all.filter(({ type }) => /^databricks_(service_principal|user)$/.test(type));
+  const others = job.allStacks
+    .flatMap((it) => it.resources)
+    .filter(({ type }) => /^databricks_(service_principal|user)$/.test(type));
   const mayBeItsGroup = (name: string): boolean =>
     !principals.madeAs(name) &&
     !/@|^[\da-f-]{36}$/.test(name) &&

@@ -1,4 +1,5 @@
 /** Gives each task an interpreter that has what the task would have on Databricks. */
+import { getOrCreate } from '../../lib/core/collections';
 import { shortHash } from '../../lib/core/hash';
 import { maskSecrets } from '../../lib/leaks/detect';
 import type { Rehearsal } from './context';
@@ -12,6 +13,7 @@ import {
 import { isolate, requirementsOf, unpack } from './libraries';
 import type { PreparedTask } from './prepared-tasks';
 import { runtimePackages } from './runtime-packages';
+import type { Sandbox } from './sandbox';
 
 export interface Installation {
   readonly interpreter: InterpreterReport;
@@ -30,58 +32,69 @@ export interface StagedTask extends PreparedTask {
   readonly installation: Installation;
 }
 
-/** One task for each set of needs, by its {@link keyOf}. */
-type Samples = readonly [key: string, task: PreparedTask][];
-
 /** Stands for all that decides a task's packages. */
 const keyOf = ({ python, libraries, compute }: PreparedTask): string =>
   shortHash(JSON.stringify([python, libraries, compute.runtime, compute.unknownLibraries]), 12);
 
+const wheelsOf = (task: PreparedTask, sandbox: Sandbox): string =>
+  sandbox.scratch('libraries', keyOf(task));
+
 /** Installs nothing: links stand for the packages that the interpreter has and the job would. */
 async function borrow(
   python: string,
-  samples: Samples,
+  tasks: readonly PreparedTask[],
   rehearsal: Rehearsal,
-): Promise<[string, Installation][]> {
-  const views: ViewRequest[] = [];
-  const planned = samples.map(([key, { libraries, compute }]) => {
-    const { runtime, unknownLibraries } = compute;
-    const wheels = rehearsal.sandbox.scratch('libraries', key);
-    const { requirements, unnamed } = requirementsOf(libraries);
+): Promise<StagedTask[]> {
+  const views = new Map<string, ViewRequest>();
+  const planned = tasks.map((task) => {
+    const { runtime, unknownLibraries } = task.compute;
+    const wheels = wheelsOf(task, rehearsal.sandbox);
+    const { requirements, unnamed } = requirementsOf(task.libraries);
     const unknown = [...unknownLibraries, ...unnamed.map(maskSecrets)];
     if (!runtime || unknown.length > 0) {
-      return { key, wheels, unknown, pythonPath: [wheels, ...shellPythonPath()] };
+      return { task, wheels, unknown, pythonPath: [wheels, ...shellPythonPath()] };
     }
-    const file = rehearsal.sandbox.scratch('packages', key, 'view.json');
+    const file = rehearsal.sandbox.scratch('packages', keyOf(task), 'view.json');
     const version = { python_version: runtime.pythonVersion ?? null };
-    views.push({ file, wheels, requirements, runtime: runtimePackages(runtime), ...version });
-    return { key, wheels, unknown, pythonPath: [wheels], view: file };
+    views.set(file, { file, wheels, requirements, runtime: runtimePackages(runtime), ...version });
+    return { task, wheels, unknown, pythonPath: [wheels], view: file };
   });
-  const interpreter = await prepareInterpreter(python, shellPythonPath(), rehearsal, views);
-  return planned.map(({ key, ...rest }) => [key, { ...rest, interpreter }]);
+  const interpreter = await prepareInterpreter(python, shellPythonPath(), rehearsal, [
+    ...views.values(),
+  ]);
+  return planned.map(({ task, ...rest }) => ({ ...task, installation: { ...rest, interpreter } }));
 }
 
+/** Makes a clean environment for each set of needs. */
 async function install(
   python: string,
-  samples: Samples,
+  tasks: readonly PreparedTask[],
   rehearsal: Rehearsal,
-): Promise<[string, Installation][]> {
+): Promise<StagedTask[]> {
   const { sandbox, signal } = rehearsal;
   const own = await prepareInterpreter(python, shellPythonPath(), rehearsal);
   const { sparkVersion, deltaVersion, sparkPackages, hasDatabricksConnect } = own;
-  const installed: [string, Installation][] = [];
-  for (const [key, { libraries, compute }] of samples) {
+  const make = async (task: PreparedTask): Promise<Installation> => {
     // The interpreter's PySpark, which is linked in, may not run on another Python.
-    const wanted = (!sparkVersion && compute.runtime?.pythonVersion) || own.version;
+    const wanted = (!sparkVersion && task.compute.runtime?.pythonVersion) || own.version;
     const base = (wanted !== own.version && findPython(wanted, sandbox.scratch())) || python;
-    const where = { home: sandbox.scratch('isolated', key), signal };
-    const clean = await isolate(base, libraries, sparkVersion ? sparkPackages : [], where);
+    const where = { home: sandbox.scratch('isolated', keyOf(task)), signal };
+    const clean = await isolate(base, task.libraries, sparkVersion ? sparkPackages : [], where);
     const report = await prepareInterpreter(clean.python, [], rehearsal);
     const interpreter = { ...report, sparkVersion, deltaVersion, hasDatabricksConnect };
-    const wheels = sandbox.scratch('libraries', key);
-    installed.push([key, { interpreter, wheels, pythonPath: [clean.linked], unknown: [] }]);
+    return {
+      interpreter,
+      wheels: wheelsOf(task, sandbox),
+      pythonPath: [clean.linked],
+      unknown: [],
+    };
+  };
+  const made = new Map<string, Promise<Installation>>();
+  const staged: StagedTask[] = [];
+  for (const task of tasks) {
+    staged.push({ ...task, installation: await getOrCreate(made, keyOf(task), () => make(task)) });
   }
-  return installed;
+  return staged;
 }
 
 /** Each task with an installation, which it shares with those that have the same needs. */
@@ -89,16 +102,12 @@ export async function withInstallations(
   tasks: readonly PreparedTask[],
   rehearsal: Rehearsal,
 ): Promise<StagedTask[]> {
-  const { sandbox, options } = rehearsal;
-  const provide = options.isolated ? install : borrow;
-  const sharing = Map.groupBy(tasks, keyOf);
-  const samples = new Map(tasks.map((it) => [keyOf(it), it]));
-  for (const [key, { libraries }] of samples) unpack(libraries, sandbox.scratch('libraries', key));
+  const folders = new Map(tasks.map((it) => [wheelsOf(it, rehearsal.sandbox), it.libraries]));
+  for (const [folder, libraries] of folders) unpack(libraries, folder);
+  const provide = rehearsal.options.isolated ? install : borrow;
   const staged: StagedTask[] = [];
-  for (const [python, own] of Map.groupBy(samples, ([, it]) => it.python)) {
-    for (const [key, installation] of await provide(python, own, rehearsal)) {
-      for (const task of sharing.get(key) ?? []) staged.push({ ...task, installation });
-    }
+  for (const [python, own] of Map.groupBy(tasks, (it) => it.python)) {
+    staged.push(...(await provide(python, own, rehearsal)));
   }
   return staged;
 }

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { shortHash } from '../../lib/core/hash';
 import { runProcess } from '../../lib/system/process';
+import { readJson } from '../../lib/system/text';
 import type { Rehearsal } from './context';
 import { fixedVariables, withoutOutside } from './environment';
 import { runStep } from './process';
@@ -83,5 +84,5 @@ export async function prepareInterpreter(
       signal,
     },
   );
-  return JSON.parse(fs.readFileSync(report, 'utf8')) as InterpreterReport;
+  return readJson(report);
 }

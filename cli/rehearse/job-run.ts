@@ -1,6 +1,7 @@
 /** One run of a job: its graph, its retries and timeouts, and the tasks that steer other tasks. */
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { readJson } from '../../lib/system/text';
 import type { Progress } from '../terminal/task-progress';
 import { holds, inputsOf } from './conditions';
 import { isCode, readJob, type Action, type Job, type JobTask } from './job';
@@ -125,8 +126,7 @@ export class JobRun {
 
   private valuesOf(key: string): Record<string, string> {
     const isOurs = this.job.tasks.some((it) => it.key === key);
-    const text = isOurs ? fs.readFileSync(this.valuesFile(key), 'utf8') : '{}';
-    return JSON.parse(text) as Record<string, string>;
+    return isOurs ? readJson(this.valuesFile(key)) : {};
   }
 
   private async perform(action: Action, attempt: Attempt): Promise<Ending> {

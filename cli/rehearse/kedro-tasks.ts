@@ -9,6 +9,7 @@ import {
   type ReleaseSecret,
 } from '../../lib/kedro/release';
 import { globPattern } from '../../lib/python/files';
+import { readJson } from '../../lib/system/text';
 import { uploadsOf } from './deployment';
 import { withoutOutside } from './environment';
 import { codeTasksOf, type Code, type Job } from './job';
@@ -28,8 +29,7 @@ export function launcherArguments(action: Code): readonly string[] {
 export function releaseOf(job: Job): Release | undefined {
   const [wanted] = codeTasksOf(job).flatMap(({ action }) => launcherArguments(action));
   const source = uploadsOf(job.allStacks).find((upload) => upload.path === wanted)?.source;
-  if (!source || !('file' in source)) return undefined;
-  return JSON.parse(fs.readFileSync(source.file, 'utf8')) as Release;
+  return source && 'file' in source ? readJson<Release>(source.file) : undefined;
 }
 
 /** The launcher's experiment argument, if it tracks. */

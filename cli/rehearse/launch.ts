@@ -5,7 +5,7 @@ import * as path from 'node:path';
 import { getOrCreate } from '../../lib/core/collections';
 import { hasSparkMl } from './compute';
 import type { Rehearsal } from './context';
-import { schemasOf } from './deployment';
+import { isClusterPath, securablesOf } from './deployment';
 import { fixedVariables, machineVariables, withoutOutside } from './environment';
 import { CAN_FORK, ForkServer } from './fork-server';
 import type { StagedTask } from './installations';
@@ -46,7 +46,7 @@ export class Launcher {
   private readonly schemas: readonly string[];
 
   constructor(private readonly rehearsal: Rehearsal) {
-    this.schemas = schemasOf(rehearsal.app.stacks);
+    this.schemas = securablesOf(rehearsal.app.stacks, 'schema');
   }
 
   /** Runs a request in a process of its own. */
@@ -131,7 +131,7 @@ export class Launcher {
       task_values: taskValues,
       tracking_uri: trackingUri,
     };
-    const clusterPath = (compute.variables.PYTHONPATH ?? '').split(':').filter(Boolean);
+    const clusterPath = (compute.variables.PYTHONPATH ?? '').split(':').filter(isClusterPath);
     return {
       ...machineVariables(process.env, sandbox),
       ...passedVariables(options.passEnv ?? [], process.env),
@@ -145,9 +145,7 @@ export class Launcher {
         activation,
         standIns,
         ...installation.pythonPath,
-        ...clusterPath
-          .filter((it) => /^\/(Volumes|Workspace|dbfs)\//.test(it))
-          .map((it) => sandbox.locate(it)),
+        ...clusterPath.map((it) => sandbox.locate(it)),
       ].join(path.delimiter),
       SPARK_CONF_DIR: path.join(home, 'spark'),
       TMPDIR: temporary,

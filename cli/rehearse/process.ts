@@ -1,3 +1,4 @@
+import { addAbortListener } from 'node:events';
 import { LakehouseError } from '../../lib/core/errors';
 import { startProcess } from '../../lib/system/process';
 
@@ -5,7 +6,7 @@ export interface ProcessOptions {
   readonly cwd: string;
   readonly env: NodeJS.ProcessEnv;
   /** Ends the process and those that it started. */
-  readonly signal?: AbortSignal;
+  readonly signal: AbortSignal;
   readonly onLine: (line: string) => void;
 }
 
@@ -16,10 +17,9 @@ export async function followProcess(
   { signal, ...options }: ProcessOptions,
 ): Promise<string | undefined> {
   const { outcome, kill } = startProcess(command, args, options);
-  signal?.addEventListener('abort', kill);
-  if (signal?.aborted) kill();
+  const listening = addAbortListener(signal, kill);
   const { ok, error, ending } = await outcome;
-  signal?.removeEventListener('abort', kill);
+  listening[Symbol.dispose]();
   if (error) throw new LakehouseError(`${command} ${ending}`, { cause: error });
   return ok ? undefined : ending;
 }

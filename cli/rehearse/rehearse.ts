@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import * as fs from 'node:fs';
 import * as os from 'node:os';
 import * as path from 'node:path';
@@ -7,7 +6,6 @@ import { stacksOfOne } from '../app/environments';
 import { loadAppWithNotes } from '../app/local-notes';
 import { duration } from '../terminal/duration';
 import { Progress } from '../terminal/task-progress';
-import type { Rehearsal } from './context';
 import { installStandIns } from './environment';
 import { findJob } from './find-job';
 import { jobsFrom, readJob, type Job } from './job';
@@ -34,12 +32,7 @@ function labelsOf({ tasks }: Job): string[] {
   });
 }
 
-async function runJob(
-  resource: Job,
-  staged: Stage,
-  launcher: Launcher,
-  start: number,
-): Promise<boolean> {
+async function runJob(resource: Job, staged: Stage, start: number): Promise<boolean> {
   const { options, signal, tracking } = staged;
   const job = readJob(resource, (it) => localId(tracking, it));
   const progress = new Progress(labelsOf(job), !!options.verbose);
@@ -47,7 +40,7 @@ async function runJob(
   const shared: Shared = {
     stage: staged,
     progress,
-    runner: new TaskRunner(staged, launcher, progress),
+    runner: new TaskRunner(staged, progress),
     turns: new Turns(options.parallel ?? Math.max(4, os.availableParallelism())),
     problems: new Map(),
     nextRunId: () => String(start + runs++),
@@ -61,18 +54,6 @@ async function runJob(
   console.log(`\n${job.name} ${verb} after ${duration(Date.now() - start)}.`);
   console.log(resultReport(staged, job, run.id).join('\n'));
   return status.startsWith('succeeded');
-}
-
-/** @param jobs That job, and then those that it runs. */
-async function stageAndRun(job: Job, jobs: readonly Job[], rehearsal: Rehearsal): Promise<boolean> {
-  const start = Date.now();
-  console.error(`Rehearsing ${job.name} of ${job.stack.name}`);
-  const launcher = new Launcher(rehearsal);
-  try {
-    return await runJob(job, await stage(jobs, launcher, rehearsal), launcher, start);
-  } finally {
-    await launcher.stop();
-  }
 }
 
 /** Refuses a mistake before the previous rehearsal's outputs are removed. */
@@ -92,9 +73,9 @@ export async function rehearse(
   const temporary = scratch.path;
   const stop = new AbortController();
   const { signal } = stop;
-  setMaxListeners(0, signal);
   const interrupt = (): void => stop.abort('The rehearsal was interrupted.');
   let sandbox: Sandbox | undefined;
+  let launcher: Launcher | undefined;
   try {
     // The project's own cdktf.out stays as it is.
     const outDir = path.join(temporary, 'cdktf.out');
@@ -106,9 +87,13 @@ export async function rehearse(
     const folder = options.sandbox ?? path.join(app.directory, '.lakehouse', 'rehearsal');
     sandbox = Sandbox.open(path.resolve(folder), !!options.keep);
     for (const name of SIGNALS) process.on(name, interrupt);
+    const start = Date.now();
+    console.error(`Rehearsing ${job.name} of ${job.stack.name}`);
     const rehearsal = { app, options, sandbox, signal, temporary, ...installStandIns(sandbox) };
-    return await stageAndRun(job, jobs, rehearsal);
+    launcher = new Launcher(rehearsal);
+    return await runJob(job, await stage(jobs, launcher, rehearsal), start);
   } finally {
+    await launcher?.stop();
     interrupt();
     for (const name of SIGNALS) process.off(name, interrupt);
     sandbox?.close();

@@ -2,11 +2,16 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { LakehouseError } from '../../lib/core/errors';
 import { writeFileAtomically } from '../../lib/system/files';
+import { readJson } from '../../lib/system/text';
 
 /** The folders that stand in for a workspace's storage. A user may put input files in them. */
 const DATA_FOLDERS = ['Volumes', 'Workspace', 'dbfs', 'cloud', 'samples'];
 const INTERNAL = '.rehearsal';
 const LEDGER = path.join(INTERNAL, 'ledger.json');
+const SCRATCH = path.join(INTERNAL, 'run');
+const HOME = path.join(INTERNAL, 'home');
+/** The tables, and what is known of them. */
+const TABLES = ['tables', path.join(INTERNAL, 'metastore'), path.join(INTERNAL, 'owners')];
 const IGNORED = ['.DS_Store', '.gitignore', '.gitkeep'];
 
 /** Which files in the data folders a rehearsal may remove. */
@@ -56,12 +61,12 @@ export class Sandbox {
 
   /** A path for the rehearsal's own use, emptied for each one. */
   scratch(...parts: string[]): string {
-    return path.join(this.root, INTERNAL, 'run', ...parts);
+    return path.join(this.root, SCRATCH, ...parts);
   }
 
   /** The tasks' home folder. It stays, as libraries keep their caches there. */
   get home(): string {
-    return path.join(this.root, INTERNAL, 'home');
+    return path.join(this.root, HOME);
   }
 
   logOf(taskKey: string): string {
@@ -95,7 +100,7 @@ export class Sandbox {
 
   /** The files and tables that the tasks wrote, relative to the root. */
   written(): string[] {
-    return [...this.files([...DATA_FOLDERS, 'tables'])]
+    return [...this.files()]
       .filter(([file, time]) => this.before.get(file) !== time && !file.includes('__pycache__'))
       .map(([file]) => file);
   }
@@ -118,9 +123,7 @@ export class Sandbox {
       made ? made[file] === files.get(file) : !keptBefore.has(file);
     this.kept = new Set([...files.keys()].filter((file) => !isOurs(file)));
     this.record({ pid: process.pid, kept: [...this.kept] });
-    const stale = [path.join(INTERNAL, 'run'), 'logs'];
-    if (!keep)
-      stale.push('tables', path.join(INTERNAL, 'metastore'), path.join(INTERNAL, 'owners'));
+    const stale = [SCRATCH, 'logs', ...(keep ? [] : TABLES)];
     const outputs = keep ? [] : [...files.keys()].filter(isOurs);
     // After a rehearsal that was killed, its outputs cannot be told from what a user added since.
     if (made) stale.push(...outputs);
@@ -128,12 +131,7 @@ export class Sandbox {
     for (const name of stale)
       fs.rmSync(path.join(this.root, name), { recursive: true, force: true });
     if (!keep) for (const name of DATA_FOLDERS) removeEmptyFolders(path.join(this.root, name));
-    for (const name of [
-      'logs',
-      'mlflow',
-      path.join(INTERNAL, 'run'),
-      path.join(INTERNAL, 'home'),
-    ]) {
+    for (const name of ['logs', 'mlflow', SCRATCH, HOME]) {
       fs.mkdirSync(path.join(this.root, name), { recursive: true });
     }
   }
@@ -158,7 +156,7 @@ export class Sandbox {
       );
     }
     try {
-      return JSON.parse(fs.readFileSync(file, 'utf8')) as Ledger;
+      return readJson(file);
     } catch (cause) {
       const problem = `${file} is damaged. Remove the sandbox, or give another --sandbox.`;
       throw new LakehouseError(problem, { cause });

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { sortedUnique } from '../../lib/core/collections';
 import { chooseInterpreter } from '../../lib/python/interpreter';
 import { note, type Rehearsal } from './context';
-import { notebooksOf, uploadsOf, volumesOf } from './deployment';
+import { notebooksOf, securablesOf, uploadsOf } from './deployment';
 import { grantsOf } from './grants';
 import { withInstallations, type StagedTask } from './installations';
 import { codeTasksOf, type Job } from './job';
@@ -17,6 +17,7 @@ import { experimentsFor, openStore, type Tracking } from './tracking';
 export interface Stage extends Rehearsal {
   /** The tasks that run Python, of all jobs. */
   readonly tasks: readonly StagedTask[];
+  readonly launcher: Launcher;
   readonly tracking: Tracking;
   /** The file of the notebooks' cells, if a task runs one. */
   readonly notebooks: string | undefined;
@@ -31,7 +32,9 @@ function layOut(
   { app, sandbox }: Rehearsal,
 ): { prepared: PreparedTask[]; notebooks: string | undefined } {
   const { stacks, projects } = app;
-  for (const volume of volumesOf(stacks)) fs.mkdirSync(sandbox.locate(volume), { recursive: true });
+  for (const volume of securablesOf(stacks, 'volume')) {
+    fs.mkdirSync(sandbox.locate(`/Volumes/${volume.replaceAll('.', '/')}`), { recursive: true });
+  }
   for (const { path, source } of uploadsOf(stacks)) sandbox.put(path, source);
   const notebooks = new Notebooks(sandbox, notebooksOf(stacks));
   const prepared = jobs.flatMap((job) => {
@@ -53,7 +56,8 @@ function writeGrants(
   jobs: readonly Job[],
   { sandbox, options }: Rehearsal,
 ): { files: Map<Job, string>; notChecked: string[] } {
-  const all = jobs.map((job) => ({ job, grants: grantsOf(job) }));
+  const withCode = jobs.filter((it) => codeTasksOf(it).length > 0);
+  const all = withCode.map((job) => ({ job, grants: grantsOf(job) }));
   const identities = new Set(all.map(({ grants }) => 'identity' in grants && grants.identity));
   const [files, notChecked] = [new Map<Job, string>(), new Array<string>()];
   for (const { job, grants } of all) {
@@ -94,10 +98,7 @@ export async function stage(
   rehearsal: Rehearsal,
 ): Promise<Stage> {
   const { isolated } = rehearsal.options;
-  const grants = writeGrants(
-    jobs.filter((it) => codeTasksOf(it).length > 0),
-    rehearsal,
-  );
+  const grants = writeGrants(jobs, rehearsal);
   const { prepared, notebooks } = layOut(jobs, grants.files, rehearsal);
   if (isolated) note("Installing the job's libraries into a clean environment.");
   const tasks = await withInstallations(prepared, rehearsal);
@@ -109,5 +110,5 @@ export async function stage(
     note(`MLflow is not installed in ${where}, so this rehearsal is not tracked. ${fix}`);
   }
   notesOn(tasks, rehearsal.sandbox).forEach(note);
-  return { ...rehearsal, tasks, tracking, notebooks, uncheckedGrants: grants.notChecked };
+  return { ...rehearsal, tasks, launcher, tracking, notebooks, uncheckedGrants: grants.notChecked };
 }

@@ -3,7 +3,6 @@ import type { Progress } from '../terminal/task-progress';
 import type { JobResource } from './find-job';
 import type { Code } from './job';
 import { EXPERIMENT_ARGUMENT } from './kedro-tasks';
-import type { Launcher } from './launch';
 import { argumentsOf, namedParameters, type RunContext } from './references';
 import type { TaskState } from './run-if';
 import { redactor } from './secrets';
@@ -36,13 +35,12 @@ export class TaskRunner {
 
   constructor(
     private readonly stage: Stage,
-    private readonly launcher: Launcher,
     private readonly progress: Progress,
   ) {}
 
   async run(action: Code, attempt: Attempt): Promise<Ending> {
     const { job, label, context, taskValues, signal } = attempt;
-    const { sandbox, tracking, tasks, notebooks } = this.stage;
+    const { sandbox, launcher, tracking, tasks, notebooks } = this.stage;
     const staged = tasks.find((it) => it.job.address === job.address && it.key === context.taskKey);
     if (!staged) throw new Error(`The task ${context.taskKey} was not staged.`);
     if (staged.problem) return { state: 'not_rehearsed', error: staged.problem };
@@ -59,7 +57,7 @@ export class TaskRunner {
     };
     if (context.attempt > 1) onLine(`Attempt ${context.attempt}`);
     const home = sandbox.scratch('tasks', String(++this.started));
-    const { ending, error, notRehearsed } = await this.launcher
+    const { ending, error, notRehearsed } = await launcher
       .run(staged, request, { home, trackingUri: tracking.uri, taskValues, signal, onLine })
       .finally(() => fs.closeSync(log));
     if (ending === undefined) return { state: 'success' };

@@ -2,6 +2,7 @@ import * as fc from 'fast-check';
 import { Expressions } from '../../lib/output/expressions';
 import { runParameters } from '../../cli/app/parameters';
 import { Progress } from '../../cli/terminal/task-progress';
+import { securablesOf } from '../../cli/rehearse/deployment';
 import { argumentsOf, resolveReferences } from '../../cli/rehearse/references';
 import { datasetsOf } from '../../cli/rehearse/report';
 import { decide, runGraph, runStatus, type GraphTask } from '../../cli/rehearse/run-if';
@@ -113,6 +114,18 @@ describe('Terraform text', () => {
     expect(expressions.text('${databricks_file.a.path}/$${x}')).toBe('/Volumes/eu/${x}');
     expect(() => expressions.text('${databricks_file.a.id}')).toThrow(/once it is deployed/);
   });
+});
+
+test('a schema or a volume exists if a stack makes it, or grants on it in either way', () => {
+  const resource = {
+    databricks_schema: { a: { catalog_name: 'main', name: 'made' } },
+    databricks_volume: { a: { catalog_name: 'main', schema_name: 'made', name: 'raw' } },
+    databricks_grant: { a: { schema: 'main.one' }, b: { schema: '${var.unset}' } },
+    databricks_grants: { a: { schema: 'main.all' }, b: { volume: 'main.all.out' } },
+  };
+  const stacks = stacksFrom([{ name: 'prod', json: { resource } }]);
+  expect(securablesOf(stacks, 'schema')).toEqual(['main.all', 'main.made', 'main.one']);
+  expect(securablesOf(stacks, 'volume')).toEqual(['main.all.out', 'main.made.raw']);
 });
 
 test('secrets are hidden, also the fields of one that is JSON', () => {

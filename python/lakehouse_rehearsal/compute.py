@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import errno
-import functools
 import os
 import re
 import sys
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from .patching import before
 from .sandbox import Sandbox
 
 # Where there is no JVM to reach, these take another way themselves.
@@ -123,28 +123,17 @@ def _hide(owner: type, names: str) -> None:
         setattr(owner, name, _JvmAttribute(owner, name))
 
 
-def _before(owner: type, name: str, check: Callable[..., None]) -> None:
-    """Has the task's own calls of a method pass ``check`` first."""
-    method = getattr(owner, name)
-
-    @functools.wraps(method)
-    def checked(*args: Any, **kwargs: Any) -> Any:
-        if _called_by_task():
-            check(*args, **kwargs)
-        return method(*args, **kwargs)
-
-    is_bound = hasattr(method, "__self__")
-    setattr(owner, name, staticmethod(checked) if is_bound else checked)
+def _refuse_call(what: str, serverless_only: bool, /, *_args: Any, **_kwargs: Any) -> None:
+    raise NotSupported(refusal(what, serverless_only))
 
 
 def _refuse(owner: type, names: str, serverless_only: bool = False) -> None:
-    def refuse(name: str, *_args: Any, **_kwargs: Any) -> None:
-        label = owner.__name__ + ("" if name == "__init__" else f".{name}")
-        raise NotSupported(refusal(label, serverless_only))
-
     for name in names.split() if (_is_serverless() if serverless_only else _lacks_jvm()) else ():
-        if hasattr(owner, name):
-            _before(owner, name, functools.partial(refuse, name))
+        label = owner.__name__ + ("" if name == "__init__" else f".{name}")
+        before(owner, name, partial(_refuse_call, label, serverless_only), _called_by_task)
+
+
+_refuse_master = partial(_refuse_call, "Setting Spark's master", False)
 
 
 def limit_context(contexts: Any) -> None:
@@ -154,12 +143,8 @@ def limit_context(contexts: Any) -> None:
 def limit_sessions(sessions: Any) -> None:
     _hide(sessions.SparkSession, "sparkContext newSession _sc _jsc _jvm _jsparkSession")
     if _lacks_jvm():
-        _before(sessions.SparkSession.Builder, "master", _refuse_master)
-        _before(sessions.SparkSession.Builder, "config", _check_master)
-
-
-def _refuse_master(*_args: Any, **_kwargs: Any) -> None:
-    raise NotSupported(refusal("Setting Spark's master"))
+        before(sessions.SparkSession.Builder, "master", _refuse_master, _called_by_task)
+        before(sessions.SparkSession.Builder, "config", _check_master, _called_by_task)
 
 
 def _check_master(
@@ -185,7 +170,8 @@ def limit_catalog(catalogs: Any) -> None:
 
 def limit_settings(settings: Any) -> None:
     if _is_serverless():
-        _before(settings.RuntimeConfig, "set", lambda _conf, key, value: _check_setting(key))
+        conf = settings.RuntimeConfig
+        before(conf, "set", lambda _conf, key, value: _check_setting(key), _called_by_task)
 
 
 def limit_streams(streams: Any) -> None:
@@ -198,9 +184,8 @@ def limit_streams(streams: Any) -> None:
             raise NotSupported(refusal(what, serverless_only=True))
 
     if _is_serverless():
-        _before(streams.DataStreamWriter, "trigger", note_trigger)
-        _before(streams.DataStreamWriter, "start", check_trigger)
-        _before(streams.DataStreamWriter, "toTable", check_trigger)
+        before(streams.DataStreamWriter, "trigger", note_trigger, _called_by_task)
+        before(streams.DataStreamWriter, "start toTable", check_trigger, _called_by_task)
 
 
 def limit_machine_learning(base: Any) -> None:

@@ -36,19 +36,19 @@ _HOLDERS = (getattr(pathlib, "_NormalAccessor", None), getattr(glob, "_StringGlo
 _thread = threading.local()
 
 
-def is_unchecked() -> bool:
-    return getattr(_thread, "unchecked", False)
+def is_checked() -> bool:
+    return getattr(_thread, "checked", True)
 
 
 @contextlib.contextmanager
 def unchecked() -> Iterator[None]:
     """For what the rehearsal does itself."""
-    before = is_unchecked()
-    _thread.unchecked = True
+    before = is_checked()
+    _thread.checked = False
     try:
         yield
     finally:
-        _thread.unchecked = before
+        _thread.checked = before
 
 
 def _open_mode(args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
@@ -131,7 +131,7 @@ class _Redirected:
         if self._only_asks and args and type(args[0]) is str and args[0][:2] not in _MAPPED:
             return self.__wrapped__(*args, **kwargs)
         # With a folder's descriptor, a path is not relative to the working folder.
-        checks = kwargs.get("dir_fd") is None and not is_unchecked()
+        checks = kwargs.get("dir_fd") is None and is_checked()
         writes = _writes(self.__name__, args, kwargs) if checks else None
         for key in kwargs.keys() & _PATH_KEYWORDS:
             kwargs[key] = self.moved(kwargs[key], writes)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .files import unchecked
+from .grants import table_folder
 from .java import use_fitting_java
 from .sandbox import Sandbox
 
@@ -89,13 +90,13 @@ def _prepare(session: Any) -> None:
             _create_schema(session, schema)
         for sample in samples:
             if sample.stem.rpartition(".")[0] == name:
-                _load_sample(session, sample, root)
+                _load_sample(session, sample)
 
 
-def _load_sample(session: Any, sample: Path, root: Path) -> None:
+def _load_sample(session: Any, sample: Path) -> None:
     """Makes a table of a file such as ``main.sales.orders.csv``, unless the table exists."""
     schema, table = sample.stem.lower().split(".")[-2:]
-    if not (root / "tables" / f"{schema}.db" / table).is_dir():
+    if not table_folder(sample.stem).is_dir():
         reader = session.read.format(sample.suffix[1:]).options(header=True, inferSchema=True)
         reader.load(f"file:{sample}").write.saveAsTable(f"`{schema}`.`{table}`", mode="overwrite")
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from .compute import check_statement
-from .files import is_unchecked
+from .files import is_checked
 from .grants import Grants, check_path, check_table, table_exists
+from .patching import before
 
 _FORMATS = "csv json orc parquet text xml"
-_KEYWORDS = ("path", "paths", "name", "table", "tableName", "tableOrViewName", "sqlQuery")
+_KEYWORDS = ("path", "paths", "name", "table", "tableName", "tableOrViewName")
 _PART = r"(?:`(?:[^`]|``)+`|\w+)"
 _NAME = rf"{_PART}(?:\s*\.\s*{_PART})*"
 _TEXT_AND_COMMENTS = re.compile(
@@ -80,58 +80,38 @@ def check_sql(sql: str, plan_of: Callable[[str], str]) -> None:
         check_name(parts.split(", "), writes=False)
 
 
-def _before(owner: type, names: str, check: Callable[[Any, Any], None]) -> None:
-    """Calls ``check`` with the object or session, and the next argument, of each such method."""
+def _check_access(owner: type, writes: bool, paths: str = "", tables: str = "") -> None:
+    """``paths`` and ``tables`` name the methods that take those as their first argument."""
 
-    def wrapped(method: Callable[..., Any]) -> Any:
-        @functools.wraps(method)
-        def checked(*args: Any, **kwargs: Any) -> Any:
-            given = [*args[1:2], *(kwargs[it] for it in _KEYWORDS if it in kwargs)]
-            if given and not is_unchecked():
-                check(args[0] if args else None, given[0])
-            return method(*args, **kwargs)
+    def first(args: tuple[Any, ...], kwargs: dict[str, Any]) -> list[Any]:
+        return [*args[1:2], *(kwargs[it] for it in _KEYWORDS if it in kwargs)][:1]
 
-        return staticmethod(checked) if hasattr(method, "__self__") else checked
+    def check_paths(*args: Any, **kwargs: Any) -> None:
+        for given in first(args, kwargs):
+            for path in given if isinstance(given, list) else [given]:
+                if isinstance(path, str):
+                    check_path(path, writes)
 
-    for name in names.split():
-        if hasattr(owner, name):
-            setattr(owner, name, wrapped(getattr(owner, name)))
+    def check_tables(*args: Any, **kwargs: Any) -> None:
+        for name in first(args, kwargs):
+            check_name(name_parts(str(name)), writes)
 
+    # A path may be given as an option, and load() or save() then takes none.
+    def check_option(_self: Any, key: str, value: Any) -> None:
+        if key.lower() in ("path", "checkpointlocation"):
+            check_path(str(value), writes)
 
-def _paths(writes: bool) -> Callable[[Any, Any], None]:
-    def check(_self: Any, paths: Any) -> None:
-        for path in paths if isinstance(paths, list) else [paths]:
-            if isinstance(path, str):
-                check_path(path, writes)
+    def check_options(self: Any, **options: Any) -> None:
+        for key, value in options.items():
+            check_option(self, key, value)
 
-    return check
-
-
-def _check_options(owner: Any, writes: bool) -> None:
-    """A path may be given as an option, and ``load()`` or ``save()`` then takes none."""
-    option, options = owner.option, owner.options
-
-    def check(given: Mapping[str, Any]) -> None:
-        for key, value in given.items():
-            if key.lower() in ("path", "checkpointlocation") and not is_unchecked():
-                check_path(str(value), writes)
-
-    def checked_option(self: Any, key: str, value: Any) -> Any:
-        check({key: value})
-        return option(self, key, value)
-
-    def checked_options(self: Any, **given: Any) -> Any:
-        check(given)
-        return options(self, **given)
-
-    owner.option, owner.options = checked_option, checked_options
+    before(owner, paths, check_paths, is_checked)
+    before(owner, tables, check_tables, is_checked)
+    before(owner, "option", check_option, is_checked)
+    before(owner, "options", check_options, is_checked)
 
 
-def _table(writes: bool) -> Callable[[Any, Any], None]:
-    return lambda _self, name: check_name(name_parts(str(name)), writes)
-
-
-def _sql(session: Any, sql: Any) -> None:
+def _check_query(session: Any, /, sqlQuery: Any, *_args: Any, **_kwargs: Any) -> None:
     def plan_of(text: str) -> str:
         parser = session._jsparkSession.sessionState().sqlParser()
         for statement in (text, _PLACEHOLDER.sub("placeholder", text)):
@@ -140,37 +120,29 @@ def _sql(session: Any, sql: Any) -> None:
                 return str(parser.parsePlan(statement).treeString())
         return ""
 
-    check_sql(str(sql), plan_of)
+    check_sql(str(sqlQuery), plan_of)
 
 
 def check_sessions(sessions: Any) -> None:
-    _before(sessions.SparkSession, "sql", _sql)
-    _before(sessions.SparkSession, "table", _table(writes=False))
+    before(sessions.SparkSession, "sql", _check_query, is_checked)
+    _check_access(sessions.SparkSession, writes=False, tables="table")
 
 
 def check_batches(module: Any) -> None:
-    _check_options(module.DataFrameReader, writes=False)
-    _check_options(module.DataFrameWriter, writes=True)
-    _before(module.DataFrameReader, f"load {_FORMATS}", _paths(writes=False))
-    _before(module.DataFrameReader, "table", _table(writes=False))
-    _before(module.DataFrameWriter, f"save {_FORMATS}", _paths(writes=True))
-    _before(module.DataFrameWriter, "saveAsTable insertInto", _table(writes=True))
+    reader, writer = module.DataFrameReader, module.DataFrameWriter
+    _check_access(reader, writes=False, paths=f"load {_FORMATS}", tables="table")
+    _check_access(writer, writes=True, paths=f"save {_FORMATS}", tables="saveAsTable insertInto")
 
 
 def check_frames(frames: Any) -> None:
-    _before(frames.DataFrame, "writeTo mergeInto", _table(writes=True))
+    _check_access(frames.DataFrame, writes=True, tables="writeTo mergeInto")
 
 
 def check_streams(module: Any) -> None:
-    _check_options(module.DataStreamReader, writes=False)
-    _check_options(module.DataStreamWriter, writes=True)
-    _before(module.DataStreamReader, f"load {_FORMATS}", _paths(writes=False))
-    _before(module.DataStreamReader, "table", _table(writes=False))
-    _before(module.DataStreamWriter, "start", _paths(writes=True))
-    _before(module.DataStreamWriter, "toTable", _table(writes=True))
+    _check_access(module.DataStreamReader, writes=False, paths=f"load {_FORMATS}", tables="table")
+    _check_access(module.DataStreamWriter, writes=True, paths="start", tables="toTable")
 
 
 def check_delta(tables: Any) -> None:
     """What a ``DeltaTable`` then writes is found once the task is over."""
-    _before(tables.DeltaTable, "forName", _table(writes=False))
-    _before(tables.DeltaTable, "forPath", _paths(writes=False))
+    _check_access(tables.DeltaTable, writes=False, paths="forPath", tables="forName")

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from lakehouse_runtime.cache.stores import (
-    CacheError,
-    DataGoneError,
-    Folders,
-    Tables,
-    is_cache_name,
-)
+from .errors import CacheError, DataGoneError
+from .folders import DbutilsFolders
+from .tables import SparkTables
 
+_CACHE_NAME = re.compile(r"(data_)?[0-9a-f]{32}")
 DAY = 86_400
 # An overwrite keeps a table's creation time, so an old table may be in use by a writer.
 QUIET_SECONDS = 3_600
@@ -37,18 +35,17 @@ def size_text(size: float) -> str:
 
 @dataclass
 class Cleanup:
-    tables: Tables
-    folders: Folders
+    tables: SparkTables
+    folders: DbutilsFolders
     now: float
     retention_days: float
     dry_run: bool
-    say: Callable[[str], None] = print
     outcome: Outcome = field(default_factory=Outcome)
 
     def run(self) -> Outcome:
         # Metadata first: a writer makes the table before it, so none is wrongly seen as an orphan.
-        folders = set(filter(is_cache_name, self.folders.names()))
-        tables = set(filter(is_cache_name, self.tables.names()))
+        folders = set(filter(_CACHE_NAME.fullmatch, self.folders.names()))
+        tables = set(filter(_CACHE_NAME.fullmatch, self.tables.names()))
         for name in sorted(tables):
             self._attempt(self._clean_table, name)
         for name in sorted(folders - tables):
@@ -64,7 +61,7 @@ class Cleanup:
         except Exception as error:
             reason = (str(error).strip() or type(error).__name__).splitlines()[0]
             self.outcome.failures[name] = reason
-            self.say(f"failed on {name}: {reason}")
+            print(f"failed on {name}: {reason}")
 
     def _is_quiet(self, written: float | None) -> bool:
         return written is None or self.now - written > QUIET_SECONDS
@@ -80,7 +77,7 @@ class Cleanup:
         if detail is None or self.now - detail.created <= self.retention_days * DAY:
             return None
         if not (self._is_quiet(detail.modified) and self._is_quiet(self.folders.modified(name))):
-            self.say(f"kept {name}: it was written to within the last hour")
+            print(f"kept {name}: it was written to within the last hour")
             return None
         age = (self.now - detail.created) / DAY
         return f"{age:.1f} days old, {size_text(detail.size)}", detail.size
@@ -115,4 +112,4 @@ class Cleanup:
             raise CacheError("it is still there after DROP TABLE")
 
     def _report(self, what: str) -> None:
-        self.say(f"{'would remove' if self.dry_run else 'removed'} {what}")
+        print(f"{'would remove' if self.dry_run else 'removed'} {what}")

@@ -7,10 +7,10 @@ import math
 import sys
 import time
 
-from lakehouse_runtime.cache.cleanup import Cleanup, size_text
-from lakehouse_runtime.cache.folders import DbutilsFolders
-from lakehouse_runtime.cache.stores import CacheError, Folders, Tables
-from lakehouse_runtime.cache.tables import SparkTables
+from .cleanup import Cleanup, size_text
+from .errors import CacheError
+from .folders import DbutilsFolders
+from .tables import SparkTables
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -32,13 +32,15 @@ def parse_dry_run(text: str) -> bool:
     return choice
 
 
-def _open(database: str, folder: str) -> tuple[SparkTables, Folders]:
+def _open(database: str, folder: str) -> tuple[SparkTables, DbutilsFolders]:
     spark = importlib.import_module("pyspark.sql").SparkSession.builder.getOrCreate()
     dbutils = importlib.import_module("databricks.sdk.runtime").dbutils
     return SparkTables(spark, database), DbutilsFolders(dbutils.fs, folder)
 
 
-def clean(database: str, tables: Tables, folders: Folders, days: float, dry_run: bool) -> None:
+def clean(
+    database: str, tables: SparkTables, folders: DbutilsFolders, days: float, dry_run: bool
+) -> None:
     if not tables.exists():
         raise CacheError(
             f"The cache database {database} does not exist, or this identity cannot see it. "

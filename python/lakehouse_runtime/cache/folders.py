@@ -1,10 +1,10 @@
-"""The cache folder, through dbutils."""
+"""The cache folder, through dbutils. It has one subfolder of metadata for each table."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from lakehouse_runtime.cache.stores import CacheError
+from .errors import CacheError
 
 _MISSING = ("FileNotFoundException", "No such file or directory", "ResourceDoesNotExist")
 
@@ -24,10 +24,12 @@ class DbutilsFolders:
         return [entry.name[:-1] for entry in entries if entry.name.endswith("/")]
 
     def modified(self, name: str) -> float | None:
+        """When a subfolder was last written to, or None if it has no file."""
         entries = self._list(self._root + name) or []
         return max((entry.modificationTime / 1000 for entry in entries), default=None)
 
     def remove(self, name: str) -> None:
+        """Raises unless the subfolder is gone afterwards."""
         path = self._root + name
         if self._list(path) is None:
             return

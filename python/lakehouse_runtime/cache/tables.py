@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
-from lakehouse_runtime.cache.stores import DataGoneError, TableDetail
+from .errors import DataGoneError
+
+
+@dataclass(frozen=True)
+class TableDetail:
+    #: In seconds since the epoch, as are all times of the clean-up.
+    created: float
+    modified: float
+    size: int
 
 
 def _quoted(name: str) -> str:
@@ -27,6 +36,7 @@ class SparkTables:
         return [row.tableName for row in rows if not row.isTemporary]
 
     def detail(self, name: str) -> TableDetail | None:
+        """None for a view or another format than Delta, which the library never writes."""
         try:
             row = self._spark.sql(f"DESCRIBE DETAIL {self._table(name)}").collect()[0]
         except Exception as error:

@@ -5,8 +5,9 @@ import pytest
 
 from lakehouse_runtime.cache.cleanup import DAY, Cleanup
 from lakehouse_runtime.cache.cli import clean, parse_dry_run, parse_retention
+from lakehouse_runtime.cache.errors import CacheError, DataGoneError
 from lakehouse_runtime.cache.folders import DbutilsFolders
-from lakehouse_runtime.cache.stores import CacheError, DataGoneError, TableDetail
+from lakehouse_runtime.cache.tables import TableDetail
 
 NOW = time.time()
 A, B, C = "a" * 32, "data_" + "b" * 32, "c" * 32

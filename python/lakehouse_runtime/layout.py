@@ -14,6 +14,8 @@ from pathlib import Path
 #: The folders of the conf archive: the configuration, and files by their paths in the project.
 CONF, FILES = "conf", "files"
 PRIVATE_ENV = "local"
+#: Kedro reads the first of these that exists, whatever CONF_SOURCE is.
+LOGGING_FILES = ("conf/logging.yml", "conf/logging.yaml")
 
 
 def lay_out(

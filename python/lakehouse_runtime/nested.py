@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 
@@ -19,3 +19,11 @@ def with_value(tree: Any, path: Sequence[str], value: Any) -> Any:
     branches = dict(tree) if isinstance(tree, Mapping) else {}
     branches[path[0]] = with_value(branches.get(path[0]), path[1:], value)
     return branches
+
+
+def walk(tree: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value at any depth by its dotted name, a map before what it holds."""
+    for key, value in tree.items():
+        yield f"{prefix}{key}", value
+        if isinstance(value, dict):
+            yield from walk(value, f"{prefix}{key}.")

@@ -17,7 +17,8 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
-from .errors import ProjectError, without_passwords
+from .errors import ProjectError
+from .literals import mask_secrets
 
 
 def provide(requirements: list[str], tools: Path, project: str) -> None:
@@ -87,7 +88,7 @@ def _install(requirements: list[str], target: Path, project: str) -> None:
                     if not target.is_dir():  # Else another synth was first.
                         raise
                 return
-            said = without_passwords(done.stderr.strip()[-1000:])
+            said = mask_secrets(done.stderr.strip()[-1000:])
     raise ProjectError(
         f"building the wheel needs {', '.join(requirements)}, which {sys.executable} lacks and "
         f"which could not be fetched. Install that there.\n{said}",

@@ -8,13 +8,14 @@ import importlib
 import inspect
 import re
 from collections.abc import Iterator, Mapping
-from itertools import zip_longest
+from itertools import filterfalse, zip_longest
 from pathlib import Path
 from typing import Any
 
+from ..launcher.catalog import PATH_KEYS, credential_keys
 from .custom_types import as_known_type, is_ephemeral
 from .databases import describe_database
-from .entries import CREDENTIALS_KEY, PATH_KEYS, class_of, section, texts_in, type_of
+from .entries import CREDENTIALS_KEY, class_of, section, texts_in, type_of
 from .resolvers import UNKNOWN
 
 # What Kedro 1.x is to answer for a name that the catalog lacks, in place of a MemoryDataset.
@@ -129,14 +130,6 @@ def _rename_credentials(entry: Any) -> Any:
     }
 
 
-def _credential_keys(entry: dict[str, Any]) -> Iterator[str]:
-    for key, value in entry.items():
-        if key == CREDENTIALS_KEY:
-            yield value
-        elif isinstance(value, dict):
-            yield from _credential_keys(value)
-
-
 def _lives_in_process(entry: dict[str, Any]) -> bool:
     if class_of(entry) in _IN_MLFLOW_RUN:
         return not (entry.get("run_id") or section(entry, "load_args").get("model_uri"))
@@ -211,7 +204,7 @@ def _appends(entry: dict[str, Any]) -> bool:
 def _describe(
     entry: dict[str, Any], known_credentials: Mapping[str, Any], project: Path
 ) -> dict[str, Any]:
-    credentials = sorted({it for it in _credential_keys(entry) if not _UNKNOWN.search(it)})
+    credentials = sorted(filterfalse(_UNKNOWN.search, credential_keys(entry, CREDENTIALS_KEY)))
     downloaded = versioned = False
     own, entry = entry, as_known_type(entry)
     while class_of(entry) in _WRAPPERS and entry.get("dataset"):

@@ -12,10 +12,18 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..launcher.nested import with_value
-from ..layout import FILES, PRIVATE_ENV
-from .errors import ProjectError, without_passwords
-from .literals import PATTERNS, WAIVER, has_secret, has_secret_assignment, is_secret, secret_values
+from ..layout import FILES, LOGGING_FILES, PRIVATE_ENV
+from ..nested import with_value
+from .errors import ProjectError
+from .literals import (
+    PATTERNS,
+    WAIVER,
+    has_secret,
+    has_secret_assignment,
+    is_secret,
+    mask_secrets,
+    secret_values,
+)
 from .resolvers import UNKNOWN
 
 _PARSED = (".yml", ".yaml", ".json")
@@ -70,8 +78,13 @@ class StagedConf:
     def add(self, name: str, text: str, content: bytes | None = None) -> None:
         """``content`` is for a file in another encoding, of which ``text`` is only a reading."""
         self.texts[name] = text
-        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (self.folder / name).write_bytes(text.encode("utf-8") if content is None else content)
+        self.write(name, text.encode("utf-8") if content is None else content)
+
+    def write(self, name: str, content: bytes, in_conf: bool = True) -> None:
+        """``name`` starts at the configuration's folder, or else at the project's."""
+        target = (self.folder if in_conf else self.folder.parent / FILES) / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(content)
 
     def load(self, loader: Any, kind: str) -> dict[str, Any]:
         """One kind of configuration, resolved; empty if there is none."""
@@ -82,7 +95,7 @@ class StagedConf:
         except MissingConfigException:
             return {}
         except Exception as error:
-            problem = without_passwords(str(error)).replace(self.folder.as_posix(), self.shown_as)
+            problem = mask_secrets(str(error)).replace(self.folder.as_posix(), self.shown_as)
             raise ProjectError(f"Kedro cannot load the {kind} configuration: {problem}") from error
         # A value can get to a secret's key through ${globals:} or another interpolation.
         values = _first_lines(secret_values(loaded))
@@ -219,13 +232,13 @@ class Conf:
         envs = sorted({self.base_env, env, default})
         credentials = self._matching([*envs, PRIVATE_ENV], ["credentials"])
         loaded = self._matching(envs, list(self._patterns)) - credentials
-        known = {
+        staged.credentials_files = credentials
+        staged.known_secrets = {
             value
             for file in credentials
             for value in _first_lines(secret_values(_parse(_read(file))))
             if not _PLAIN_WORD.fullmatch(value)
         }
-        staged.credentials_files, staged.known_secrets = credentials, known
         for name in envs:
             staged.add(f"{name}/.keep", "")
         present = {file for name in envs for file in self._files(self.folder / name, "**")}
@@ -235,7 +248,7 @@ class Conf:
             reason = (
                 self._stage_credentials(staged, name, file)
                 if file in credentials
-                else self._stage_file(staged, name, file, file in loaded, known)
+                else self._stage_file(staged, name, file, file in loaded)
             )
             if reason:
                 staged.withheld.append({"file": f"{self._name}/{name}", "reason": reason})
@@ -243,8 +256,7 @@ class Conf:
 
     def stage_logging(self, project: Path, staged: StagedConf) -> list[str]:
         """Adds `conf/logging.yml`, which Kedro reads whatever CONF_SOURCE is. Returns warnings."""
-        files = [project / "conf" / f"logging.{it}" for it in ("yml", "yaml")]
-        file = next((it for it in files if it.exists()), None)
+        file = next((project / it for it in LOGGING_FILES if (project / it).exists()), None)
         if file is None:
             return []
         text = _read(file)
@@ -256,8 +268,7 @@ class Conf:
         if self.folder == file.parent:
             staged.add(file.name, text)
         else:
-            (staged.folder.parent / FILES / "conf").mkdir(parents=True)
-            (staged.folder.parent / FILES / "conf" / file.name).write_bytes(text.encode())
+            staged.write(f"conf/{file.name}", text.encode(), in_conf=False)
         return []
 
     def private(self, kind: str, *envs: str) -> dict[str, Any]:
@@ -315,9 +326,7 @@ class Conf:
             staged.add(name, _VARIABLE.sub(r"${oc.env:\1,null}", json.dumps(kept)) + "\n")
         return "credentials" if len(kept) < len(entries) else None
 
-    def _stage_file(
-        self, staged: StagedConf, name: str, file: Path, loaded: bool, known: set[str]
-    ) -> str | None:
+    def _stage_file(self, staged: StagedConf, name: str, file: Path, loaded: bool) -> str | None:
         if not loaded and PATTERNS["credentialsFile"].search(name):
             return "credentials"
         if file.suffix not in _DEPLOYED:
@@ -327,8 +336,8 @@ class Conf:
         text = _read(file) if verbatim is None else _loosely(content)
         data = _parse(text) if file.suffix in _PARSED else None
         if verbatim is None and file.suffix in (".yml", ".yaml"):
-            text = _without_secret_comments(text, known)
-        line = _secret_line(text, data, known)
+            text = _without_secret_comments(text, staged.known_secrets)
+        line = _secret_line(text, data, staged.known_secrets)
         if line and loaded:
             raise _literal_credential(f"{self._name}/{name}", line)
         if line:

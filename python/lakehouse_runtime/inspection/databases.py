@@ -64,7 +64,7 @@ def describe_database(
     ``credentials`` are those on this machine, of which only the kind of connection is passed on.
     """
     key = entry.get(CREDENTIALS_KEY)
-    login = {**section(dict(credentials), str(key)), **section(entry, "credentials")}
+    login = {**section(credentials, str(key)), **section(entry, "credentials")}
     temporary = None
     if "ibis." in type_of(entry) and class_of(entry) == "tabledataset":
         given = section(entry, "connection")

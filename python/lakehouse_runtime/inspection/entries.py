@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import posixpath
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-#: The keys whose relative values Kedro takes to start at the project's folder, at any depth.
-PATH_KEYS = ("filepath", "path", "filename")
+from ..nested import value_at, walk
+
 # Kedro looks credentials up as it reads a catalog. Under another key it leaves them alone.
 CREDENTIALS_KEY = "lakehouse_credentials_key"
 
@@ -21,11 +21,9 @@ def class_of(entry: Any) -> str:
     return type_of(entry).rpartition(".")[2].lower()
 
 
-def section(entry: dict[str, Any], *keys: str) -> dict[str, Any]:
-    for key in keys:
-        inner = entry.get(key)
-        entry = inner if isinstance(inner, dict) else {}
-    return entry
+def section(entry: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    inner = value_at(entry, keys)
+    return inner if isinstance(inner, dict) else {}
 
 
 def texts_in(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], str]]:
@@ -41,13 +39,11 @@ def texts_in(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
             yield from texts_in(inner, keys)
 
 
-def leaves_of(tree: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def leaves_of(tree: dict[Any, Any]) -> Iterator[tuple[str, Any]]:
     """Each value that is no map, by its dotted name. Keys that start with _ are left out."""
-    for key, value in tree.items():
-        if isinstance(value, dict) and value:
-            yield from leaves_of(value, f"{prefix}{key}.")
-        elif not str(key).startswith("_"):
-            yield f"{prefix}{key}", value
+    for name, value in walk(tree):
+        if not (isinstance(value, dict) and value) and not name.rpartition(".")[2].startswith("_"):
+            yield name, value
 
 
 def from_folders(value: Any, folders: tuple[str, ...]) -> Any:

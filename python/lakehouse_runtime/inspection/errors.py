@@ -16,10 +16,6 @@ class ProjectError(Exception):
         self.prop = prop
 
 
-def without_passwords(text: str) -> str:
-    return mask_secrets(text)
-
-
 def explain(error: BaseException, project: Path) -> str:
     """The innermost cause of `error`, behind the last line of the project's code that led to it."""
     place = ""
@@ -32,5 +28,5 @@ def explain(error: BaseException, project: Path) -> str:
             # The file could not be compiled, so it has no frame of its own.
             place = f"{Path(error.filename or '').relative_to(project).as_posix()}:{error.lineno}: "
         if error.__cause__ is None:
-            return without_passwords(f"{place}{type(error).__name__}: {error}")
+            return mask_secrets(f"{place}{type(error).__name__}: {error}")
         error = error.__cause__

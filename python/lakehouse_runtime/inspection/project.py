@@ -16,7 +16,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ..layout import CONF, PRIVATE_ENV, lay_out
+from ..launcher.parameter_types import kind_of
+from ..layout import CONF, LOGGING_FILES, PRIVATE_ENV, lay_out
+from ..nested import walk
 from .catalog import describe_datasets, misspelt_types
 from .conf import Conf
 from .entries import from_folders
@@ -117,7 +119,7 @@ def _describe(
         return {"otherEnv": env}
     watch.trees.update(str(conf.folder / name) for name in (conf.base_env, env))
     watch.trees.update([str(conf.folder)] if conf.is_flat else [])
-    watch.paths.update(str(project / "conf" / f"logging.{it}") for it in ("yml", "yaml"))
+    watch.paths.update(str(project / it) for it in LOGGING_FILES)
     conf_folder = Path(os.path.relpath(conf.folder, project)).as_posix()
     source_folder = Path(os.path.relpath(request["sourceFolder"], project)).as_posix()
 
@@ -163,7 +165,7 @@ def _describe(
         "confFolder": conf_folder,
         "shippedPaths": sorted(shipment.paths),
         "datasets": datasets,
-        "parameterTypes": dict(_parameter_types(loaded.parameters)),
+        "parameterTypes": {name: kind_of(it) for name, it in walk(loaded.parameters)},
         "runtimeParameters": staged.runtime_parameters,
         "credentialVariables": staged.credential_variables,
         "credentialsHook": credentials_hook(settings, keys),
@@ -225,20 +227,8 @@ def _code_of(package: Path) -> str:
     return re.sub(r"(?m)^\s*#.*", "", "\n".join(texts))
 
 
-def _parameter_types(parameters: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    names = {str: "string", bool: "boolean", int: "integer", float: "number", list: "list"}
-    for key, value in parameters.items():
-        if isinstance(value, dict):
-            yield f"{prefix}{key}", "map"
-            yield from _parameter_types(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", names.get(type(value), "any")
-
-
-def _spark_settings(conf: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in conf.items():
-        name = f"{prefix}{key}"
-        if isinstance(value, dict):
-            yield from _spark_settings(value, f"{name}.")
-        elif name.startswith("spark.") and value is not None and not is_secret_name(name):
+def _spark_settings(conf: dict[Any, Any]) -> Iterator[tuple[str, str]]:
+    for name, value in walk(conf):
+        is_set = value is not None and not isinstance(value, dict)
+        if is_set and name.startswith("spark.") and not is_secret_name(name):
             yield name, str(value).lower() if isinstance(value, bool) else str(value)

@@ -6,13 +6,13 @@ import glob
 import os
 import posixpath
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..layout import FILES, PRIVATE_ENV
+from ..launcher.catalog import PATH_KEYS
+from ..layout import PRIVATE_ENV
 from .conf import StagedConf
-from .entries import PATH_KEYS, texts_in
+from .entries import texts_in
 from .literals import WAIVER
 
 _MOST_MEBIBYTES = 100
@@ -111,7 +111,8 @@ class Shipment:
         files = self._files_at(path)
         if files and not in_conf:
             self.paths.add(path)
-        return _first(self._add_file(it) for it in files)
+        problems = [self._add_file(it) for it in files]
+        return next(filter(None, problems), None)
 
     def _add_file(self, name: str) -> str | None:
         if name not in self._done:
@@ -142,13 +143,7 @@ class Shipment:
                 f'it in a secret scope. If it is harmless, end the line with "# {WAIVER}"'
             )
         self._bytes += size
-        target = staged.folder / in_conf if in_conf else staged.folder.parent / FILES / name
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(content)
+        staged.write(in_conf or name, content, in_conf=bool(in_conf))
         shown = f"{staged.shown_as}/{in_conf}"
         staged.withheld[:] = [it for it in staged.withheld if it["file"] != shown]
         return None
-
-
-def _first(problems: Iterable[str | None]) -> str | None:
-    return next(filter(None, list(problems)), None)

@@ -8,15 +8,16 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-_PATH_KEYS = ("filename", "filepath", "path")
+#: The keys whose relative values Kedro takes to start at the project's folder, at any depth.
+PATH_KEYS = ("filepath", "path", "filename")
 
 
-def credential_keys(entry: Any) -> set[str]:
+def credential_keys(entry: Any, under: str = "credentials") -> set[str]:
     if not isinstance(entry, Mapping):
         return set()
-    key = entry.get("credentials")
+    key = entry.get(under)
     own = {key} if isinstance(key, str) else set()
-    return own.union(*map(credential_keys, entry.values()))
+    return own.union(*(credential_keys(it, under) for it in entry.values()))
 
 
 def without_unreachable(
@@ -47,7 +48,7 @@ def with_shipped_paths(entry: Any, shipped: Sequence[tuple[str, Path]], folder: 
         return entry
     return {
         key: _located(_from_project(value, folder), shipped)
-        if key in _PATH_KEYS and isinstance(value, str)
+        if key in PATH_KEYS and isinstance(value, str)
         else with_shipped_paths(value, shipped, folder)
         for key, value in entry.items()
     }

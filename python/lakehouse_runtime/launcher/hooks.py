@@ -10,7 +10,7 @@ from kedro.framework.hooks import hook_impl
 
 from .catalog import with_shipped_paths, without_unreachable
 from .errors import LaunchError
-from .overrides import Overrides
+from .overrides import Overrides, config_of
 from .release import Release
 from .secrets import with_credentials
 from .versions import RunVersions
@@ -66,7 +66,7 @@ class TaskHooks:
     def before_project_hooks(self, context: Any) -> None:
         loader = context.config_loader
         if self._release.credentials:
-            existing = _config(loader, "credentials")
+            existing = config_of(loader, "credentials")
             loader["credentials"] = merged = with_credentials(existing, self._release.credentials)
             self._mapped = {
                 it["path"][0]: merged[it["path"][0]] for it in self._release.credentials
@@ -87,7 +87,7 @@ class TaskHooks:
         self._apply_overrides(context)
         loader = context.config_loader
         # A hook that assigns the credentials would drop those from secrets.
-        credentials = {**self._mapped, **_config(loader, "credentials")}
+        credentials = {**self._mapped, **config_of(loader, "credentials")}
         catalog, loader["credentials"] = without_unreachable(
             loader["catalog"], credentials, self._datasets
         )
@@ -120,10 +120,3 @@ def _has_config(loader: Any, kind: str) -> bool:
     except Exception as error:
         return not isinstance(error, MissingConfigException)
     return True
-
-
-def _config(loader: Any, kind: str) -> dict[str, Any]:
-    try:
-        return dict(loader[kind])
-    except MissingConfigException:
-        return {}

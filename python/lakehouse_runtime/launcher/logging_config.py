@@ -8,6 +8,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..layout import LOGGING_FILES
+
 _CONSOLE = {
     "class": "logging.StreamHandler",
     "formatter": "lakehouse",
@@ -57,9 +59,9 @@ def _for_a_task(config: dict[str, Any], folder: Path) -> dict[str, Any]:
 def _of_project(folder: Path) -> dict[str, Any] | None:
     import yaml
 
-    for name in ("logging.yml", "logging.yaml"):
-        if (folder / "conf" / name).is_file():
-            return dict(yaml.safe_load((folder / "conf" / name).read_text(encoding="utf-8")))
+    for name in LOGGING_FILES:
+        if (folder / name).is_file():
+            return dict(yaml.safe_load((folder / name).read_text(encoding="utf-8")))
     return None
 
 

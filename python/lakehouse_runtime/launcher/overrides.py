@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..nested import value_at, with_value
 from .errors import LaunchError
-from .nested import value_at, with_value
 from .parameter_types import guess_parameter, parse_parameter
 
 
@@ -35,10 +35,10 @@ class Overrides:
         Kedro merges an override into each layer, and the environment's layer then replaces the
         whole top-level key. The siblings that this loses are taken from the base layer.
         """
-        merged = _load(loader)
-        base = _load(loader, env=getattr(loader, "base_env", None) or loader.env)
+        merged = config_of(loader, "parameters")
+        base = config_of(loader, "parameters", env=getattr(loader, "base_env", None) or loader.env)
         try:
-            configured, conf_is_known = _load(loader, runtime_params={}), True
+            configured, conf_is_known = config_of(loader, "parameters", runtime_params={}), True
         except Exception:
             # The conf refers to a value that only the override supplies.
             configured, conf_is_known = base, False
@@ -53,13 +53,14 @@ class Overrides:
         return result
 
 
-def _load(loader: Any, **settings: Any) -> dict[str, Any]:
+def config_of(loader: Any, kind: str, **settings: Any) -> dict[str, Any]:
+    """One kind of configuration, or an empty one. The loader has ``settings`` meanwhile."""
     from kedro.config import MissingConfigException
 
     before = {name: getattr(loader, name) for name in settings}
     vars(loader).update(settings)
     try:
-        return dict(loader["parameters"])
+        return dict(loader[kind])
     except MissingConfigException:
         return {}
     finally:

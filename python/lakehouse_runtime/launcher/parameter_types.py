@@ -16,14 +16,11 @@ _EXPECTED = {
     "map": 'a map, such as {"a": 1}',
     "any": "a JSON or YAML value",
 }
-_KINDS = {
-    str: "string",
-    bool: "boolean",
-    int: "integer",
-    float: "number",
-    list: "list",
-    dict: "map",
-}
+_KINDS = {str: "string", bool: "boolean", int: "integer", float: "number", list: "list"}
+
+
+def kind_of(value: Any) -> str:
+    return "map" if isinstance(value, dict) else _KINDS.get(type(value), "any")
 
 
 def parse_parameter(name: str, text: str, kind: str, configured: Any = None) -> Any:
@@ -31,7 +28,7 @@ def parse_parameter(name: str, text: str, kind: str, configured: Any = None) -> 
     if kind == "any":
         if text == "null":
             return None
-        kind = _KINDS.get(type(configured), kind)
+        kind = kind_of(configured)
     # JSON has one kind of number, so only the conf can tell that a default of 1 means 1.0.
     if kind == "integer" and isinstance(configured, float):
         kind = "number"
@@ -63,7 +60,7 @@ def _parse(text: str, kind: str, configured: Any) -> Any:
         return bool(["false", "true"].index(text.strip().lower()))
     texts = isinstance(configured, list) and {type(item) for item in configured} == {str}
     value = _structured(text, kind, texts)
-    if kind != "any" and _KINDS.get(type(value)) != kind:
+    if kind != "any" and kind_of(value) != kind:
         raise ValueError(text)
     return value
 

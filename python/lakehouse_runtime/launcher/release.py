@@ -7,8 +7,10 @@ import hashlib
 import json
 import os
 import posixpath
+import re
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -20,29 +22,31 @@ _FORMAT = 1
 
 @dataclass(frozen=True)
 class Release:
+    """The file's keys in snake case, with the uploads beside it read."""
+
     job: str
-    environment: str | None
     package_name: str
     code_hash: str
     commit: str | None
     pipeline: str
     env: str
     conf_archive: bytes
-    data_root: str | None
     runner: str
     variables: dict[str, str | dict[str, str]]
     credentials: list[dict[str, Any]]
     parameters: dict[str, str]
     tasks: dict[str, list[str]]
     opening_task: str
-    unselected_nodes: list[str]
-    runtime_parameters: dict[str, str]
-    saved_versions: list[str]
-    loaded_versions: list[str]
-    conf_folder: str
-    source_folder: str
-    shipped_paths: list[str]
-    locates_itself: bool
+    environment: str | None = None
+    data_root: str | None = None
+    unselected_nodes: Sequence[str] = ()
+    runtime_parameters: dict[str, str] = field(default_factory=dict)
+    saved_versions: Sequence[str] = ()
+    loaded_versions: Sequence[str] = ()
+    conf_folder: str = "conf"
+    source_folder: str = "src"
+    shipped_paths: Sequence[str] = ()
+    locates_itself: bool = False
 
     @classmethod
     def read(cls, path: str) -> Release:
@@ -55,31 +59,10 @@ class Release:
         folder = posixpath.dirname(path)
         conf_path = posixpath.normpath(posixpath.join(folder, content["confArchive"]))
         commit = _upload(posixpath.join(folder, "commit.txt")) or b""
-        return cls(
-            job=content["job"],
-            environment=content.get("environment"),
-            package_name=content["packageName"],
-            code_hash=content["codeHash"],
-            commit=commit.decode().partition("\n")[0].strip() or None,
-            pipeline=content["pipeline"],
-            env=content["env"],
-            conf_archive=_required_upload(conf_path),
-            data_root=content.get("dataRoot"),
-            runner=content["runner"],
-            variables=content["variables"],
-            credentials=content["credentials"],
-            parameters=content["parameters"],
-            tasks=content["tasks"],
-            opening_task=content["openingTask"],
-            unselected_nodes=content.get("unselectedNodes", []),
-            runtime_parameters=content.get("runtimeParameters", {}),
-            saved_versions=content.get("savedVersions", []),
-            loaded_versions=content.get("loadedVersions", []),
-            conf_folder=content.get("confFolder", "conf"),
-            source_folder=content.get("sourceFolder", "src"),
-            shipped_paths=content.get("shippedPaths", []),
-            locates_itself=content.get("locatesItself", False),
-        )
+        given = {re.sub("([A-Z])", r"_\1", key).lower(): it for key, it in content.items()}
+        given["commit"] = commit.decode().partition("\n")[0].strip() or None
+        given["conf_archive"] = _required_upload(conf_path)
+        return cls(**{it.name: given[it.name] for it in fields(cls) if it.name in given})
 
     def nodes_of(self, task: str) -> list[str]:
         # Kedro would take an empty list for the whole pipeline.

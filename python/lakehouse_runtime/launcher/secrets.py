@@ -7,8 +7,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..nested import with_value
 from .errors import LaunchError
-from .nested import with_value
 
 
 def read_secret(reference: Mapping[str, Any]) -> str:

@@ -1,4 +1,5 @@
 import { LakehouseError } from '../../lib/core/errors';
+import { STACK_KINDS } from '../../lib/core/stack-kinds';
 import { quote, suggest } from '../../lib/core/suggest';
 import { upstreamOf, type OutputStack } from '../../lib/output/stack';
 import { globPattern } from '../../lib/system/walk';
@@ -9,7 +10,7 @@ interface Named {
 
 /** The environment of a stack named `<env>-workspace`, `<env>-platform` or `<env>-workload`. */
 export function environmentOf(stackName: string): string | undefined {
-  return /^(.+)-(workspace|platform|workload)$/.exec(stackName)?.[1];
+  return new RegExp(`^(.+)-(${STACK_KINDS.join('|')})$`).exec(stackName)?.[1];
 }
 
 /** What `-e` calls a stack: its environment, or its own name if it is in none. */

@@ -1,4 +1,3 @@
-import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { LOCAL_JOBS_FOLDER, type LocalJob } from '../../lib/kedro/local-jobs';
 import { LOCAL_PROJECTS_VARIABLE, type LocalProject } from '../../lib/kedro/release';
@@ -6,6 +5,7 @@ import { loadApp, type LoadedApp, type LoadOptions } from './load';
 import type { ConfigOptions } from './options';
 import { withScratch } from '../../lib/system/scratch';
 import { readJson } from '../../lib/system/text';
+import { namesIn } from '../../lib/system/walk';
 
 /** What the Kedro constructs know at synth, and `cdktf.out` does not hold. */
 export interface LocalNotes {
@@ -14,7 +14,7 @@ export interface LocalNotes {
 }
 
 function readNotes<T>(folder: string): T[] {
-  return (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
+  return namesIn(folder)
     .filter((name) => name.endsWith('.json'))
     .map((name) => readJson<T>(path.join(folder, name)));
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { RehearseOptions } from '../rehearse/options';
+import { rehearse } from '../rehearse/rehearse';
 import { atLeast, repeated } from '../app/options';
 
 export const examples = [
@@ -28,7 +29,6 @@ export function define(command: Command): void {
     )
     .option('--verbose', "show the tasks' output as it comes")
     .action(async (job: string | undefined, options: RehearseOptions) => {
-      const { rehearse } = require('../rehearse/rehearse') as typeof import('../rehearse/rehearse');
       if (!(await rehearse(job, options))) process.exitCode = 1;
     });
 }

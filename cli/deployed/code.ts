@@ -3,8 +3,13 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { isPlainObject } from '../../lib/core/collections';
-import { COMMIT_FILE_NAME, RELEASE_FILE_NAME, RUNTIME_PACKAGE } from '../../lib/kedro/release';
-import { Expression, Expressions, literalText } from '../../lib/output/expressions';
+import {
+  COMMIT_FILE_NAME,
+  RELEASE_FILE_NAME,
+  RUNTIME_PACKAGE,
+  UNCOMMITTED,
+} from '../../lib/kedro/release';
+import { Expression, Expressions, literalEnd, literalText } from '../../lib/output/expressions';
 import { readFile } from '../databricks/files';
 import type { DeployedJob } from './jobs';
 
@@ -20,8 +25,8 @@ function textsIn(value: unknown): string[] {
 function knownEnd(expressions: Expressions, text: string): string {
   const value = expressions.evaluate(text);
   if (!(value instanceof Expression)) return String(value);
-  const inner = value.from?.values.path;
-  return typeof inner === 'string' ? knownEnd(expressions, inner) : text.replace(/^.*\}/s, '');
+  const uploadedTo = value.from?.values.path;
+  return typeof uploadedTo === 'string' ? knownEnd(expressions, uploadedTo) : literalEnd(text);
 }
 
 /** An upload's path holds a hash of its content, so other code has other paths. */
@@ -72,25 +77,22 @@ export function packagesOf({ settings }: DeployedJob): string[] {
 export interface DeployedRelease {
   /** The hash of its code and configuration. */
   readonly id: string;
-  /** Unset if it was not deployed from a Git repository, or the caller may not read its files. */
-  readonly commit: string | undefined;
+  /** Null if it was not deployed from a Git repository, or the caller may not read its files. */
+  readonly commit: string | null;
   /** Whether the code had changes that this commit lacks. */
   readonly uncommitted: boolean;
 }
 
 /** Nothing for a job that runs no Kedro project. */
-export async function releaseOf({
-  client,
-  settings,
-}: DeployedJob): Promise<DeployedRelease | undefined> {
-  const file = textsIn(settings.tasks).find((it) => it.endsWith(`/${RELEASE_FILE_NAME}`));
+export async function releaseOf(job: DeployedJob): Promise<DeployedRelease | undefined> {
+  const file = textsIn(job.settings.tasks).find((it) => it.endsWith(`/${RELEASE_FILE_NAME}`));
   if (file === undefined) return undefined;
   const folder = path.posix.dirname(file);
-  const text = await readFile(client, `${folder}/${COMMIT_FILE_NAME}`).catch(() => undefined);
+  const text = await readFile(job.client, `${folder}/${COMMIT_FILE_NAME}`).catch(() => undefined);
   const [commit, remark] = text?.toString().split('\n') ?? [];
   return {
     id: path.posix.basename(folder),
-    commit: commit || undefined,
-    uncommitted: remark === 'uncommitted',
+    commit: commit || null,
+    uncommitted: remark === UNCOMMITTED,
   };
 }

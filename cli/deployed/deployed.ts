@@ -1,14 +1,12 @@
 // What the commands need of a deployed environment: its states, and its workspaces.
 import { getOrCreate } from '../../lib/core/collections';
-import { objectAt } from '../../lib/output/json';
+import { siblingOutput } from '../../lib/output/expressions';
 import type { OutputStack } from '../../lib/output/stack';
 import type { DatabricksClient } from '../databricks/client';
 import { providerSettings } from '../databricks/connect';
 import { signIn, type SignInOptions } from '../databricks/sign-in';
 import { readState } from '../terraform/outputs';
 import type { State } from '../terraform/state';
-
-const OTHER_STACK = /\.cross-stack-reference-input-(.+?)\.outputs\.(.+)$/;
 
 export class Deployed {
   private readonly states = new Map<OutputStack, Promise<State | undefined>>();
@@ -36,12 +34,11 @@ export class Deployed {
     expression: string,
     stack: OutputStack,
   ): Promise<string | undefined> => {
-    const [, name = '', output = ''] = OTHER_STACK.exec(expression) ?? [];
-    const sibling = stack.sibling(name);
-    const state = await this.state(sibling ?? stack);
+    const output = siblingOutput(stack, expression);
+    const state = await this.state(output?.stack ?? stack);
     const resource = state?.resources.find(({ address }) => expression.startsWith(`${address}.`));
-    const attribute = expression.slice(`${resource?.address}.`.length);
-    const value = sibling ? state?.outputs[output] : objectAt(resource?.attributes)[attribute];
+    const attribute = resource?.attributes[expression.slice(resource.address.length + 1)];
+    const value = output ? state?.outputs[output.name] : attribute;
     return typeof value === 'string' ? value : undefined;
   };
 

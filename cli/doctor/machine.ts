@@ -1,4 +1,5 @@
 // What a deploy needs of this machine: Terraform, the values of its variables, and the state.
+import { isBefore } from '../../lib/core/collections';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { runProcess } from '../../lib/system/process';
@@ -7,8 +8,6 @@ import type { Deployed } from '../deployed/deployed';
 import { assignmentsIn, requiredVariables } from '../files/variable-files';
 import { cannotRun, terraformBinary } from '../terraform/binary';
 import { ok, problem, type Finding } from './finding';
-
-const isBefore = (a: string, b: string): boolean => a.localeCompare(b, 'en', { numeric: true }) < 0;
 
 export function checkTerraform(stacks: readonly OutputStack[]): Finding {
   const binary = terraformBinary(process.env);
@@ -25,17 +24,12 @@ export function checkTerraform(stacks: readonly OutputStack[]): Finding {
       'Install a current Terraform or OpenTofu.',
     );
   const least = stacks
-    .flatMap(
-      ({ json }) =>
-        /(?:>=|~>)\s*([\d.]+)/.exec(String(objectAt(json.terraform).required_version))?.[1] ?? [],
-    )
+    .map(({ json }) => String(objectAt(json.terraform).required_version))
+    .flatMap((constraint) => /(?:>=|~>)\s*([\d.]+)/.exec(constraint)?.[1] ?? [])
     .find((it) => isBefore(version, it));
-  return least
-    ? problem(
-        `${binary} is ${version}, and this environment needs ${least} or later`,
-        'Install a newer one.',
-      )
-    : ok(`${binary} ${version} is installed`);
+  if (!least) return ok(`${binary} ${version} is installed`);
+  const text = `${binary} is ${version}, and this environment needs ${least} or later`;
+  return problem(text, 'Install a newer one.');
 }
 
 export function checkVariables(stacks: readonly OutputStack[]): Finding[] {

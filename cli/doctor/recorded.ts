@@ -1,5 +1,5 @@
 // What the last deploy left in the states, as far as a check needs it.
-import { getOrCreate } from '../../lib/core/collections';
+import { getOrCreate, reachable } from '../../lib/core/collections';
 import { objectAt } from '../../lib/output/json';
 import type { OutputResource, OutputStack } from '../../lib/output/stack';
 import type { DeployedResource, State } from '../terraform/state';
@@ -29,13 +29,10 @@ export class Recorded {
   }
 
   /** The attributes that a resource was last deployed with, also under an earlier address. */
-  async of({
-    stack,
-    address,
-  }: OutputResource): Promise<DeployedResource['attributes'] | undefined> {
+  async of(resource: OutputResource): Promise<DeployedResource['attributes'] | undefined> {
+    const { stack, address } = resource;
     const [from, to] = [addressesIn(stack, 'moved', 'from'), addressesIn(stack, 'moved', 'to')];
-    const addresses = new Set<unknown>([address]);
-    for (const known of addresses) if (to.includes(known)) addresses.add(from[to.indexOf(known)]);
+    const addresses = reachable<unknown>([address], (it) => from.filter((_, at) => to[at] === it));
     return (await this.in(stack))?.find((it) => addresses.has(it.address))?.attributes;
   }
 

@@ -9,20 +9,7 @@ import { wrap } from '../terminal/style';
 export const TARGETS = ['existing', 'azure', 'aws'] as const;
 export type Target = (typeof TARGETS)[number];
 
-export type AnswerName =
-  | 'host'
-  | 'catalog'
-  | 'subscriptionId'
-  | 'location'
-  | 'awsAccountId'
-  | 'region'
-  | 'databricksAccountId'
-  | 'deployer';
-
-export type Answers = Readonly<Partial<Record<AnswerName, string>>>;
-
 interface Question {
-  readonly name: AnswerName;
   readonly flag: string;
   /** @default every target */
   readonly target?: Target;
@@ -77,9 +64,8 @@ function readDeployer(text: string): string {
   return isOneIdentity(checked) ? checked : tidy.replace(/^group:\s*/i, 'group:');
 }
 
-export const QUESTIONS: readonly Question[] = [
-  {
-    name: 'host',
+const QUESTION_FOR = {
+  host: {
     flag: '--host <url>',
     target: 'existing',
     text: "the workspace's URL",
@@ -87,16 +73,14 @@ export const QUESTIONS: readonly Question[] = [
     fallback: 'https://change-me.cloud.databricks.com',
     read: normalizeHost,
   },
-  {
-    name: 'catalog',
+  catalog: {
     flag: '--catalog <name>',
     target: 'existing',
     text: 'an existing catalog to create schemas in',
     fallback: 'change_me',
     read: matching(/^[^\s./`\p{Cc}]{1,255}$/u, 'a name without spaces, "." or "/"'),
   },
-  {
-    name: 'subscriptionId',
+  subscriptionId: {
     flag: '--subscription-id <id>',
     target: 'azure',
     text: "the Azure subscription's id",
@@ -104,24 +88,21 @@ export const QUESTIONS: readonly Question[] = [
     fallback: NO_ID,
     read: matching(UUID.pattern, UUID.allowed),
   },
-  {
-    name: 'location',
+  location: {
     flag: '--location <name>',
     target: 'azure',
     text: 'the Azure location',
     fallback: 'westeurope',
     read: matching(/^[a-z]+\d?$/, 'a location such as westeurope', /\s/g),
   },
-  {
-    name: 'awsAccountId',
+  awsAccountId: {
     flag: '--aws-account-id <id>',
     target: 'aws',
     text: "the AWS account's id",
     fallback: '000000000000',
     read: matching(/^\d{12}$/, '12 digits', /[\s-]/g),
   },
-  {
-    name: 'region',
+  region: {
     flag: '--region <name>',
     target: 'aws',
     text: 'the AWS region',
@@ -129,8 +110,7 @@ export const QUESTIONS: readonly Question[] = [
     fallback: 'eu-west-1',
     read: matching(/^[a-z]{2}(-[a-z]+)+-\d$/, 'a region such as eu-west-1'),
   },
-  {
-    name: 'databricksAccountId',
+  databricksAccountId: {
     flag: '--databricks-account-id <id>',
     forProduction: true,
     text: "the Databricks account's id, for prod",
@@ -138,15 +118,22 @@ export const QUESTIONS: readonly Question[] = [
     fallback: NO_ID,
     read: matching(UUID.pattern, UUID.allowed),
   },
-  {
-    name: 'deployer',
+  deployer: {
     flag: '--deployer <who>',
     forProduction: true,
     text: "who deploys prod: a group, an email address or a service principal's application id",
     fallback: 'change-me@example.com',
     read: readDeployer,
   },
-];
+} satisfies Record<string, Question>;
+
+export type AnswerName = keyof typeof QUESTION_FOR;
+export type Answers = Readonly<Partial<Record<AnswerName, string>>>;
+
+export const QUESTIONS = Object.entries<Question>(QUESTION_FOR).map(([name, question]) => ({
+  ...question,
+  name: name as AnswerName,
+}));
 
 /** Reads the value of a flag or a variable, and names it in an error. */
 export function readFrom<T>(source: string, text: string, read: (text: string) => T): T {
@@ -191,14 +178,14 @@ export async function collectAnswers(
   also: readonly AnswerName[] = [],
   production = true,
 ): Promise<Answers> {
-  const applies = (it: Question): boolean =>
-    (it.target ?? target) === target || also.includes(it.name);
-  const needed = QUESTIONS.filter(
-    (it) =>
-      applies(it) &&
-      (production || !it.forProduction || also.includes(it.name) || flags[it.name] !== undefined),
+  const applying = QUESTIONS.filter(
+    (it) => (it.target ?? target) === target || also.includes(it.name),
   );
-  const stray = QUESTIONS.find((it) => flags[it.name] !== undefined && !applies(it));
+  const needed = applying.filter(
+    ({ name, forProduction }) =>
+      production || !forProduction || also.includes(name) || flags[name] !== undefined,
+  );
+  const stray = QUESTIONS.find((it) => flags[it.name] !== undefined && !applying.includes(it));
   if (stray) {
     throw new LakehouseError(
       `${flagOf(stray)} goes with --target ${stray.target}, but the target is ${target}.`,

@@ -1,7 +1,7 @@
 // What a Databricks bundle, or kedro-databricks, has left in a project.
 import * as path from 'node:path';
 import { sortedUnique } from '../../lib/core/collections';
-import { LakehouseError } from '../../lib/core/errors';
+import { LakehouseError, recover } from '../../lib/core/errors';
 import { namesIn } from '../../lib/system/walk';
 import { readText } from '../../lib/system/text';
 import { isFile } from '../../lib/system/files';
@@ -36,15 +36,13 @@ export function findBundle(directory: string, environments: readonly string[]): 
 
 /** Reads a Kedro project. Where there is none but a bundle, the error says how to move that. */
 export function mentioningBundle<T>(directory: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
+  return recover(read, (error) => {
     const { file } = findBundle(directory, []);
-    if (!file || !LakehouseError.isLakehouseError(error)) throw error;
+    if (!file) throw error;
     throw new LakehouseError(
       `${error.message}\n${file} describes a Databricks bundle. Its jobs need no Kedro and no init: write them in lakehouse.yml, and adopt them with their history, as ${GUIDE} shows.`,
     );
-  }
+  });
 }
 
 /** Whether a personal `dev` must keep off `conf/dev`, whose storage all developers would share. */

@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import type { Screen } from '../terminal/live-lines';
-import { wrap } from '../terminal/style';
+import { paragraphs, wrap, type Width } from '../terminal/style';
 import { shellWord } from '../terminal/shell';
 import type { NewFile } from './new-files';
 import { PLACEHOLDER_MARK } from './starter-config';
@@ -26,10 +25,8 @@ function placeholders({ file, content }: NewFile): string[] {
   );
 }
 
-type Size = Pick<Screen, 'isTTY' | 'columns'>;
-
 /** Each command with its purpose beside it or, where that does not fit, above it. */
-function stepsOf(next: InitPlan['next'], screen: Size): string[] {
+function stepsOf(next: InitPlan['next'], screen: Width): string[] {
   const width = Math.max(...next.map(([command]) => command.length));
   const beside = next.map(([command, purpose]) => `  ${command.padEnd(width)}  # ${purpose}`);
   if (beside.every((line) => wrap(line, screen) === line)) return beside;
@@ -45,25 +42,17 @@ function onlyProdLacksAnswers({ content }: NewFile): boolean {
   return !beforeProd.includes(PLACEHOLDER_MARK);
 }
 
-export function summarize({ directory, files, notes, next }: InitPlan, screen: Size = {}): string {
+export function summarize({ directory, files, notes, next }: InitPlan, screen: Width = {}): string {
   const open = files.flatMap(placeholders);
   const steps = stepsOf(next, screen);
   const prose = (text: string): string[] => text.split('\n').map((line) => wrap(line, screen));
   const enter = shown(directory) ? [`  cd ${shellWord(shown(directory))}`] : [];
-  return [
+  const when = files.every(onlyProdLacksAnswers) ? 'before you deploy prod' : 'before you deploy';
+  const advice = `Replace these placeholders ${when}; a rehearsal works without:`;
+  return paragraphs([
     files.map(({ file, append }) => `${append ? 'Added to' : 'Wrote'} ${shown(file)}`),
-    open.length > 0
-      ? [
-          ...prose(
-            `Replace these placeholders before you deploy${files.every(onlyProdLacksAnswers) ? ' prod' : ''}; a rehearsal works without:`,
-          ),
-          ...open,
-        ]
-      : [],
+    open.length > 0 ? [...prose(advice), ...open] : [],
     ...notes.map(prose),
     steps.length > 0 ? ['Next:', ...enter, ...steps] : [],
-  ]
-    .filter((paragraph) => paragraph.length > 0)
-    .map((paragraph) => paragraph.join('\n'))
-    .join('\n\n');
+  ]);
 }

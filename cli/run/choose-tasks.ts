@@ -1,12 +1,7 @@
+import { reachable } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { quote, suggest } from '../../lib/core/suggest';
 import type { TaskSettings } from '../databricks/jobs';
-
-function reachable(start: string, next: (key: string) => string[]): Set<string> {
-  const found = new Set([start]);
-  for (const key of found) for (const it of next(key)) found.add(it);
-  return found;
-}
 
 /** The keys that `--only` names. `+a` adds the tasks that `a` needs, and `a+` those that need it. */
 export function chooseTasks(tasks: readonly TaskSettings[], given: readonly string[]): string[] {
@@ -14,6 +9,7 @@ export function chooseTasks(tasks: readonly TaskSettings[], given: readonly stri
     tasks.map((it) => [it.task_key, (it.depends_on ?? []).map((on) => on.task_key)]),
   );
   const keys = [...needs.keys()].sort();
+  const neededBy = (key: string): string[] => keys.filter((it) => needs.get(it)?.includes(key));
   const chosen = given
     .flatMap((it) => it.split(','))
     .flatMap((word) => {
@@ -23,10 +19,8 @@ export function chooseTasks(tasks: readonly TaskSettings[], given: readonly stri
           `--only: the deployed job has no task ${quote(key)}. ${suggest(key, keys)}`,
         );
       }
-      return [
-        ...reachable(key, (at) => (before ? (needs.get(at) ?? []) : [])),
-        ...reachable(key, (at) => (after ? keys.filter((it) => needs.get(it)?.includes(at)) : [])),
-      ];
+      const earlier = before ? reachable([key], (at) => needs.get(at) ?? []) : [];
+      return [key, ...earlier, ...(after ? reachable([key], neededBy) : [])];
     });
   return keys.filter((key) => chosen.includes(key));
 }

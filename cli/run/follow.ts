@@ -1,16 +1,11 @@
 // Shows a run's tasks as they start and end.
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LakehouseError } from '../../lib/core/errors';
 import type { DatabricksClient } from '../databricks/client';
 import { DatabricksError } from '../databricks/errors';
-import {
-  getRun,
-  hasEnded,
-  latestAttempts,
-  stateOf,
-  type Run,
-  type TaskRun,
-} from '../databricks/jobs';
+import { getRun, hasEnded, latestAttempts, stateOf } from '../databricks/jobs';
+import type { Run, TaskRun } from '../databricks/jobs';
 import { stateInWords, timeTaken } from '../deployed/run-state';
 import { Progress, type TaskState } from '../terminal/task-progress';
 
@@ -49,9 +44,7 @@ export class Follower {
 
   /** The run once it has ended, or nothing if `signal` comes first. It can be called again. */
   async untilEnd(signal: AbortSignal): Promise<Run | undefined> {
-    const stopped = new Promise<undefined>((resolve) =>
-      signal.addEventListener('abort', () => resolve(undefined)),
-    );
+    const stopped = once(signal, 'abort').then(() => undefined);
     const began = Date.now();
     let lostAt: number | undefined;
     try {
@@ -97,17 +90,15 @@ export class Follower {
     }
     const tasks = latestAttempts(run).filter((it) => stateOf(it) !== 'DISABLED');
     if (tasks.length === 0 || stateOf(run) === 'QUEUED') return;
-    const progress = (this.progress ??= new Progress(
-      tasks.map(({ task_key }) => task_key),
-      false,
-    ));
-    for (const task of tasks) if (!this.ended.has(task.run_id)) this.showTask(progress, task, run);
+    const keys = tasks.map(({ task_key }) => task_key);
+    this.progress ??= new Progress(keys, false);
+    for (const task of tasks) this.showTask(this.progress, task, run);
   }
 
   private showTask(progress: Progress, task: TaskRun, { tasks = [] }: Run): void {
     const { task_key: key, run_id, condition_task } = task;
     const state = stateOf(task);
-    if (state === 'BLOCKED') return;
+    if (state === 'BLOCKED' || this.ended.has(run_id)) return;
     const isOwn = (it: TaskRun): boolean =>
       it.task_key === key && !this.before?.tasks?.some((old) => old.run_id === it.run_id);
     const attempt = tasks.filter(isOwn).length;

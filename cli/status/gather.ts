@@ -6,7 +6,7 @@ import type { LoadedEnvironment } from '../app/load-environment';
 import { WorkspaceUnknown } from '../databricks/connect';
 import { SignInError } from '../databricks/errors';
 import { lastRuns, stateOf, type Run } from '../databricks/jobs';
-import { releaseOf, runsLocalCode } from '../deployed/code';
+import { releaseOf, runsLocalCode, type DeployedRelease } from '../deployed/code';
 import { Deployed } from '../deployed/deployed';
 import { findDeployed } from '../deployed/jobs';
 import { stateInWords } from '../deployed/run-state';
@@ -47,11 +47,7 @@ export interface JobStatus extends Asked {
   readonly id?: string;
   readonly url?: string;
   readonly runAs?: string | null;
-  readonly release?: {
-    readonly id: string;
-    readonly commit: string | null;
-    readonly uncommitted: boolean;
-  } | null;
+  readonly release?: DeployedRelease | null;
   readonly matchesLocalCode?: boolean;
   readonly trigger?: Trigger | null;
   /** Newest first. */
@@ -102,7 +98,7 @@ async function jobStatus(deployed: Deployed, declared: DeclaredJob): Promise<Job
     return {
       ...{ key: declared.id, name: job.name, deployed: true, id: `${job.job_id}`, url: job.url },
       runAs: job.run_as_user_name ?? null,
-      release: release ? { ...release, commit: release.commit ?? null } : null,
+      release: release ?? null,
       matchesLocalCode: runsLocalCode(job),
       trigger: triggerOf(job.settings, new Date()),
       lastRuns: runs.map((run) => runStatus(run, job.url)),
@@ -124,11 +120,8 @@ async function linksOf(deployed: Deployed, stack: OutputStack): Promise<Link[]> 
     const { host } = await deployed.client(stack, address);
     const id = String(attributes.id);
     const name = kind === 'schema' ? id : String(attributes.name ?? attributes.cluster_name);
-    links.push({
-      kind,
-      name,
-      url: `${host}/${route}/${id.split('.').map(encodeURIComponent).join('/')}`,
-    });
+    const page = id.split('.').map(encodeURIComponent).join('/');
+    links.push({ kind, name, url: `${host}/${route}/${page}` });
   }
   return links;
 }

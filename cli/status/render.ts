@@ -1,6 +1,6 @@
 import { commandLine, type Choice } from '../app/command-line';
 import { duration } from '../terminal/duration';
-import { wrap } from '../terminal/style';
+import { paragraphs, wrap } from '../terminal/style';
 import type { JobStatus, RunStatus, Status } from './gather';
 import type { Trigger } from './triggers';
 
@@ -65,14 +65,10 @@ export function renderStatus(
   });
   const linkLines = links.flatMap(({ kind, name, url }) => row(kind, name, url));
   const behind = jobs.some((it) => it.deployed === false || it.matchesLocalCode === false);
-  const sections = [
+  return paragraphs([
     [`Environment ${environment}`, ...stackLines],
     ...jobs.map(jobLines),
     links.length > 0 ? ['Links', ...linkLines] : [],
     behind ? [wrap(`To deploy what is here: ${deploy}`, process.stdout)] : [],
-  ];
-  return sections
-    .filter(({ length }) => length > 0)
-    .map((lines) => lines.join('\n'))
-    .join('\n\n');
+  ]);
 }

@@ -2,6 +2,7 @@
 import { stripVTControlCharacters, styleText } from 'node:util';
 import type { Screen } from './live-lines';
 
+export type Width = Pick<Screen, 'isTTY' | 'columns'>;
 export type Paint = (
   style: 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan',
   text: string,
@@ -13,11 +14,16 @@ export function painter(screen: Screen, { NO_COLOR, TERM } = process.env): Paint
   return (style, text) => styleText(style, text, { validateStream: false });
 }
 
+/** Sections with a blank line between them. Empty ones are left out. */
+export function paragraphs(sections: readonly (readonly string[])[]): string {
+  return sections.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n');
+}
+
 /** A command to copy stays whole: half of it, such as without its `-e`, would do something else. */
 const WORD = /\s*(?:"npx [^"]*"\S*|npx .*|GRANT .*|\S+)/g;
 
 /** Breaks a line between words, and indents the rest under its text. A link is never broken. */
-export function wrap(line: string, { isTTY, columns }: Pick<Screen, 'isTTY' | 'columns'>): string {
+export function wrap(line: string, { isTTY, columns }: Width): string {
   const width = (text: string): number => [...stripVTControlCharacters(text)].length;
   if (!isTTY || !columns || width(line) <= columns) return line;
   const indent = ' '.repeat(

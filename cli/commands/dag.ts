@@ -17,7 +17,7 @@ async function dag(name: string | undefined, options: Options): Promise<void> {
   const { out } = options;
   const toFolder = out !== undefined && !out.endsWith('.py');
   const stacks = stacksIn(loadApp(options, { onlyOne: true }).stacks, options.env);
-  const chosen = chooseDags(dagsIn(stacks), name, toFolder);
+  const chosen = chooseDags(dagsIn(stacks, options), name, toFolder);
   const dags: DagOutput[] = [];
   for (const each of chosen) dags.push(await each.read());
   if (out === undefined) {

@@ -34,7 +34,7 @@ async function profile(name: string | undefined, options: Options): Promise<void
     );
   }
   const { stacks, environments } = loadApp(options, { onlyOne: true });
-  const deployed = await deployedConnect(stacksIn(stacks, options.env), name);
+  const deployed = await deployedConnect(stacksIn(stacks, options.env), name, options);
   const connect = { ...deployed, profile: options.profile ?? deployed.profile };
   const file = options.file === undefined ? undefined : path.resolve(options.file);
   const changes = [profileChange(file ?? defaultConfigFile(), connect)];

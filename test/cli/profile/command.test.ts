@@ -37,7 +37,7 @@ describeWith('terraform')('lakehouse profile', () => {
     fs.rmSync(path.join(cwd, 'terraform.dev-workload.tfstate'));
     expect(profile('--app', 'cdktf.out')).toMatchObject({
       status: 1,
-      stderr: expect.stringMatching(/^error: .*npx lakehouse deploy -e dev\n$/),
+      stderr: expect.stringMatching(/^error: .*npx lakehouse deploy --app cdktf.out -e dev\n$/),
     });
   });
 });

@@ -17,6 +17,7 @@ import {
 import type { ValueOf } from '../fields';
 import { PRINCIPAL, readOrWrite } from './access';
 import { buckets } from './aws-buckets';
+import { skipValidation, unityCatalog } from './lake';
 import { metastore } from './metastore';
 
 const uniqueName = text('Its name. Default: made of the name, the environment and a hash.');
@@ -71,15 +72,13 @@ const storage = creatable('The bucket of the `lake`.', {
   },
   always: {
     kmsKeyArn: text("The existing KMS key of its objects. Default: S3's own keys."),
-    unityCatalog: flag(
-      "Makes a credential and external locations for it. Default: the workspace's `unityCatalog`.",
-    ),
+    unityCatalog,
     roleName: text(
       "The name of Unity Catalog's new role. Default: made of the name, the environment and a hash.",
     ),
     roleArn: text('An existing role for Unity Catalog. Default: a new one.'),
     credential: text('The name of an existing storage credential. Default: a new one.'),
-    skipValidation: flag("Skips Databricks' check of the access. Default: false."),
+    skipValidation,
   },
 });
 

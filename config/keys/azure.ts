@@ -16,6 +16,7 @@ import {
 } from '../fields';
 import type { ValueOf } from '../fields';
 import { entitlements } from './access';
+import { skipValidation, unityCatalog } from './lake';
 import { metastore } from './metastore';
 
 const name = text('Its name. Default: made of the name and the environment.');
@@ -91,13 +92,11 @@ const storage = creatable('The storage account of the `lake`.', {
     existingContainers: textList(
       "The containers that are there already. Default: an existing account's layers.",
     ),
-    unityCatalog: flag(
-      "Makes a credential and external locations for it. Default: the workspace's `unityCatalog`.",
-    ),
+    unityCatalog,
     accessConnector: text('The resource id of an existing access connector. Default: a new one.'),
     credential: text('The name of an existing storage credential. Default: a new one.'),
     assignRoles: flag('Gives the connector its roles. Default: true.'),
-    skipValidation: flag("Skips Databricks' check of the access. Default: false."),
+    skipValidation,
   },
 });
 

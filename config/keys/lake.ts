@@ -16,7 +16,10 @@ import type { ValueOf } from '../fields';
 import { grants, PRINCIPAL, readOrWrite, securableKeys } from './access';
 
 const metastoreName = text('Its name. Default: made of the name, the environment and its key.');
-const skipValidation = flag("Skips Databricks' check of the access. Default: false.");
+export const skipValidation = flag("Skips Databricks' check of the access. Default: false.");
+export const unityCatalog = flag(
+  "Makes a credential and external locations for it. Default: the workspace's `unityCatalog`.",
+);
 
 const lakeKeys = object('', {
   layers: convert(textList("The layers' names. Default: bronze, silver and gold."), checkLayers),

@@ -6,8 +6,7 @@ import {
 import { ServicePrincipalRole } from '@cdktf/provider-databricks/lib/service-principal-role';
 import { UserRole } from '@cdktf/provider-databricks/lib/user-role';
 import type { ITerraformDependable, TerraformResource } from 'cdktf';
-import type { Construct } from 'constructs';
-import { type IConstruct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import type { IInstanceProfile } from '../compute/cluster-options';
 import { inform } from '../core/annotations';
 import { getOrCreate } from '../core/collections';
@@ -15,7 +14,7 @@ import { inSameStack, stackScope } from '../core/dependencies';
 import { pathInStack } from '../core/names';
 import type { Transform } from '../core/transform';
 import type { Grant } from '../identity/access-list';
-import type { IPrincipal } from '../identity/principal';
+import { ID_ATTRIBUTES, type IPrincipal } from '../identity/principal';
 import { lookUpPrincipalId } from '../identity/principal-id';
 import { ServicePrincipal } from '../identity/service-principal';
 import { requireCloud } from '../workspace/workspace-base';
@@ -25,7 +24,6 @@ import {
   WorkspaceConstruct,
   type WorkspaceConstructProps,
 } from '../workspace/workspace-construct';
-import { ID_ATTRIBUTES } from '../identity/principal';
 
 const ROLES = { user: UserRole, group: GroupRole, servicePrincipal: ServicePrincipalRole };
 

@@ -18,7 +18,7 @@ import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
 import { checkLiteral, checkName } from '../core/validate';
 import type { Grant } from '../identity/access-list';
-import { isSystemGroup, type IPrincipal } from '../identity/principal';
+import { accountDeployers, type IPrincipal } from '../identity/principal';
 import { joinPath } from '../workspace/paths';
 import type { WorkspaceConstructProps } from '../workspace/workspace-construct';
 import type { AwsConstructProps } from './account';
@@ -154,7 +154,7 @@ export class InstanceProfile extends InstanceProfileBase {
       transform?.registration,
     );
     if (props.statements?.length) this.requirePolicy();
-    const deployers = this.workspace.deployers.filter((deployer) => !isSystemGroup(deployer));
+    const deployers = accountDeployers(this.workspace);
     for (const principal of [...deployers, ...(props.users ?? [])]) this.grantUse(principal);
   }
 

@@ -1,3 +1,4 @@
+import type { TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
 import type { EnvironmentValues } from '../../config/keys';
 import type { LakeMountsEntry, MountEntry } from '../../config/keys/mounts';
@@ -66,6 +67,20 @@ export interface CloudBuilder {
   /** The store of secrets that jobs must not read. */
   privateSecretStore(): ISecretStore;
   dataLake(options: LakeOptions): IDataLake;
+}
+
+/** Every stack that can hold a cloud's resources keeps its providers, to delete the last of them. */
+export function addAccount(
+  context: Context,
+  section: CloudBuilder['name'],
+  create: (stack: TerraformStack) => { attachTo(stack: TerraformStack): void },
+): void {
+  let account: ReturnType<typeof create> | undefined;
+  context.stacks.onStack((stack, kind) => {
+    if (kind === 'workload') return;
+    account ??= context.top(section, () => create(stack));
+    account.attachTo(stack);
+  });
 }
 
 export function cloudPart(context: Context): () => CloudBuilder | undefined {

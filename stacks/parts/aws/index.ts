@@ -7,7 +7,7 @@ import { checkName } from '../../../lib/core/validate';
 import { exactly, whenOn } from '../../build/props';
 import type { Keys } from '../../build/tracker';
 import type { Context } from '../../context';
-import type { CloudBuilder } from '../cloud';
+import { addAccount, type CloudBuilder } from '../cloud';
 import { atItsKeys, newWorkspaceOptions } from '../new-workspace';
 import { addInstanceProfile, s3Mounts } from './mounts';
 import { addLake, addNetwork, addStore, bucketsPart, mirrorExistingSecrets } from './resources';
@@ -16,22 +16,10 @@ import { addLake, addNetwork, addStore, bucketsPart, mirrorExistingSecrets } fro
 export function awsCloud(config: AwsConfig, context: Context): CloudBuilder {
   const { network, workspace, metastore, auditLogs, crossAccountRoleArn, storage, ...more } =
     config;
-  const {
-    secretsManager,
-    privateSecretsManager,
-    buckets: listed,
-    instanceProfiles,
-    ...settings
-  } = more;
+  const { secretsManager, privateSecretsManager, buckets, instanceProfiles, ...settings } = more;
   const { stacks } = context;
-  let account: AwsAccount | undefined;
-  // Every stack that can hold AWS resources keeps its provider, to delete the last of them.
-  stacks.onStack((stack, kind) => {
-    if (kind === 'workload') return;
-    account ??= context.top('aws', () => new AwsAccount(stack, 'Aws', exactly(settings)));
-    account.attachTo(stack);
-  });
-  const buckets = bucketsPart(listed, context);
+  addAccount(context, 'aws', (stack) => new AwsAccount(stack, 'Aws', exactly(settings)));
+  const known = bucketsPart(buckets, context);
   context.always([], () => mirrorExistingSecrets(context));
   return {
     name: 'aws',
@@ -39,7 +27,7 @@ export function awsCloud(config: AwsConfig, context: Context): CloudBuilder {
       secretStore: Boolean(secretsManager ?? privateSecretsManager),
       lake: Boolean(storage ?? context.config.lakeMounts),
     },
-    mounts: s3Mounts(buckets, context),
+    mounts: s3Mounts(known, context),
     createWorkspace({ accountId, ...options }, keys) {
       if (accountId === undefined) {
         throw new LakehouseError(
@@ -70,10 +58,10 @@ export function awsCloud(config: AwsConfig, context: Context): CloudBuilder {
     privateSecretStore: () =>
       addStore('privateSecretsManager', 'PrivateStore', '-private', context),
     dataLake: (options) => context.top(['aws', 'storage'], () => addLake(options, context)),
-    addSecrets: () => buckets.buildAll(),
+    addSecrets: () => known.buildAll(),
     addInstanceProfiles() {
       context.declare(context.instanceProfiles, instanceProfiles, (entry, key) =>
-        addInstanceProfile(entry, key, buckets, context),
+        addInstanceProfile(entry, key, known, context),
       );
     },
   };

@@ -6,7 +6,7 @@ import { LakehouseError } from '../../../lib/core/errors';
 import { UUID } from '../../../lib/core/validate';
 import { exactly } from '../../build/props';
 import type { Context } from '../../context';
-import type { CloudBuilder } from '../cloud';
+import { addAccount, type CloudBuilder } from '../cloud';
 import { atItsKeys, newWorkspaceOptions } from '../new-workspace';
 import { adlsMounts } from './mounts';
 import { addLake, addNetwork, addVault, entraPrincipalsPart, type Azure } from './resources';
@@ -26,28 +26,17 @@ export function azureCloud(config: AzureConfig, context: Context): CloudBuilder 
   const { stacks } = context;
   const [only = '', second] = context.config.workspace?.deployers ?? [];
   const singleDeployer = (!second && (only.includes('@') || UUID.pattern.test(only))) || undefined;
-  let subscription: AzureSubscription | undefined;
-  // Every stack that can hold Azure resources keeps its providers, to delete the last of them.
-  stacks.onStack((stack, kind) => {
-    if (kind === 'workload') return;
-    subscription ??= context.top(
-      'azure',
-      () => new AzureSubscription(stack, 'Azure', exactly({ ...account, singleDeployer })),
-    );
-    subscription.attachTo(stack);
-  });
+  const settings = { ...account, singleDeployer };
+  addAccount(context, 'azure', (stack) => new AzureSubscription(stack, 'Azure', exactly(settings)));
   const resourceGroup = context.once(['azure', 'resourceGroup'], () => {
     const { existing, ...props } = group ?? {};
     const stack = context.createsWorkspace ? stacks.workspace : stacks.platform;
-    const region = context.top(['azure', 'location'], () =>
-      regionOf(
-        location ??
-          context.refuse(
-            [],
-            'is missing. Give the region to create things in, such as westeurope.',
-          ),
-      ),
-    );
+    const region = context.top(['azure', 'location'], () => {
+      if (location !== undefined) return regionOf(location);
+      throw new LakehouseError(
+        'is missing. Give the region to create things in, such as westeurope.',
+      );
+    });
     const made = existing
       ? ResourceGroup.fromName(stack, 'Resources', existing, { location: region })
       : new ResourceGroup(stack, 'Resources', exactly({ ...props, location: region }));

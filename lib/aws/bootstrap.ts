@@ -6,15 +6,13 @@ import type { S3BackendConfig } from 'cdktf';
 import { Construct } from 'constructs';
 import {
   BootstrapBase,
+  type BootstrapEnvironmentOptions,
   type BootstrapOptions,
   type BootstrappedEnvironment,
 } from '../cloud/bootstrap';
 import { CI_ROLES } from '../cloud/ci-repository';
 import type { CiRole, TokenVerifier, TrustedTokens } from '../cloud/ci-repository';
-import {
-  DatabricksCiIdentities,
-  type BootstrapEnvironmentOptions,
-} from '../cloud/databricks-identities';
+import { DatabricksCiIdentities } from '../cloud/databricks-identities';
 import { cutName } from '../cloud/names';
 import { sortedUnique } from '../core/collections';
 import { Deployment } from '../core/deployment';

@@ -7,7 +7,6 @@ import { ExternalLocation } from '../catalog/external-location';
 import { StorageCredential, type IStorageCredential } from '../catalog/storage-credential';
 import type { Transform } from '../core/transform';
 import { checkName, refuseProps } from '../core/validate';
-import { iamArn } from './arns';
 import { privateLinkOf, type PrivateLinkMemberOptions } from './private-link';
 import { Bucket, type BucketOptions, type IBucket } from './storage';
 import { fileEventRights, folderRights } from './storage-policies';
@@ -139,7 +138,7 @@ export class S3DataLake extends DataLakeBase {
     const place = new Placement(this, props);
     const { account } = place;
     const name = place.roleName('roleName', props.roleName);
-    const arn = iamArn(account, 'role', name);
+    const arn = place.iamArn('role', name);
     const create = (externalId: string): ITerraformDependable[] =>
       addRoleAndWait(place, {
         name,

@@ -22,7 +22,6 @@ import { accountDeployers, type IPrincipal } from '../identity/principal';
 import { joinPath } from '../workspace/paths';
 import type { WorkspaceConstructProps } from '../workspace/workspace-construct';
 import type { AwsConstructProps } from './account';
-import { iamArn } from './arns';
 import type { IBucket } from './storage';
 import { folderRights, type FolderAccess } from './storage-policies';
 import { InstanceProfileBase } from './instance-profile-base';
@@ -132,8 +131,8 @@ export class InstanceProfile extends InstanceProfileBase {
     const place = (this.place = new Placement(this, props));
     const { skipValidation, transform } = props;
     const name = place.roleName('name', props.name);
-    this.roleArn = iamArn(place.account, 'role', name);
-    this.instanceProfileArn = iamArn(place.account, 'instance-profile', name);
+    this.roleArn = place.iamArn('role', name);
+    this.instanceProfileArn = place.iamArn('instance-profile', name);
     const description = 'The rights of Databricks cluster nodes';
     this.role = addRole(place, { name, description, trust: EC2_TRUST, transform });
     this.resource = place.add(IamInstanceProfile, this, 'Resource', {
@@ -219,7 +218,7 @@ export class InstanceProfile extends InstanceProfileBase {
       return [];
     }
     checkLiteral(this, prop, arn, ROLE_ARN);
-    if (!arn.startsWith(iamArn(place.account, 'role', ''))) {
+    if (!arn.startsWith(place.iamArn('role', ''))) {
       throw new ValidationError(
         this,
         prop,

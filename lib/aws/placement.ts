@@ -5,6 +5,7 @@ import { Deployment } from '../core/deployment';
 import { resourceConfig, type Binding, type ResourceValues } from '../core/resource-config';
 import { checkLiteral, checkName } from '../core/validate';
 import { AwsAccount, type AwsConstructProps, type IAwsAccount } from './account';
+import { iamArn } from './arns';
 import { BUCKET_NAME, ROLE_NAME } from './names';
 import { checkTags } from './tags';
 
@@ -38,6 +39,10 @@ export class Placement {
 
   roleName(prop: string, given: string | undefined): string {
     return checkLiteral(this.scope, prop, given ?? this.uniqueName(64), ROLE_NAME);
+  }
+
+  iamArn(kind: 'role' | 'instance-profile', name: string): string {
+    return iamArn(this.account, kind, name);
   }
 
   /** A name that no other construct, environment or account has. */

@@ -3,7 +3,6 @@ import { IamRolePolicy, type IamRolePolicyConfig } from '@cdktf/provider-aws/lib
 import type { ITerraformDependable, TerraformResourceLifecycle } from 'cdktf';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
-import { iamArn } from './arns';
 import type { Placement } from './placement';
 import { policyJson, type PolicyStatement } from './policy-document';
 
@@ -63,5 +62,5 @@ export function addRoleAndWait(
     duration: place.account.propagationDelay,
     triggers: { role: role.uniqueId, trust: role.assumeRolePolicy, rights: policy.policy },
   });
-  return { arn: iamArn(place.account, 'role', options.name), dependencies: [ready] };
+  return { arn: place.iamArn('role', options.name), dependencies: [ready] };
 }

@@ -4,14 +4,12 @@ import { Token, type AzurermBackendConfig } from 'cdktf';
 import { Construct } from 'constructs';
 import {
   BootstrapBase,
+  type BootstrapEnvironmentOptions,
   type BootstrapOptions,
   type BootstrappedEnvironment,
 } from '../cloud/bootstrap';
 import type { CiRole } from '../cloud/ci-repository';
-import {
-  DatabricksCiIdentities,
-  type BootstrapEnvironmentOptions,
-} from '../cloud/databricks-identities';
+import { DatabricksCiIdentities } from '../cloud/databricks-identities';
 import { cutName } from '../cloud/names';
 import { Deployment } from '../core/deployment';
 import { blame, ValidationError } from '../core/errors';

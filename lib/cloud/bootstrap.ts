@@ -4,7 +4,29 @@ import { ValidationError } from '../core/errors';
 import { slug } from '../core/names';
 import { checkLiteral, type NameRule } from '../core/validate';
 import type { CiRepository, CiRole } from './ci-repository';
-import type { BootstrapEnvironmentOptions, DatabricksCiIdentities } from './databricks-identities';
+import type { DatabricksCiIdentities } from './databricks-identities';
+
+/** What bootstrapping needs to know of an environment on any cloud. */
+export interface BootstrapEnvironmentOptions {
+  /** Such as `prod`. */
+  readonly name: string;
+  /**
+   * Makes its deploying identity a Databricks account admin, as groups, a metastore, Private Link
+   * and a new workspace on AWS take.
+   * @default false
+   */
+  readonly accountAdmin?: boolean;
+  /**
+   * The URL of its workspace, if that exists. Both identities are added to it.
+   * @default the environment makes its workspace, and adds them itself
+   */
+  readonly workspaceHost?: string;
+  /**
+   * Makes a metastore in its region, which environments there share. An account may have one.
+   * @default false
+   */
+  readonly createMetastore?: boolean;
+}
 
 /** What bootstrapping takes on any cloud. */
 export interface BootstrapOptions {

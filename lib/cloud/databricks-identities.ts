@@ -25,34 +25,29 @@ import type { CiRole, TrustedTokens } from './ci-repository';
 export type DatabricksSignIn =
   { readonly applicationId: string } | { readonly tokens: TrustedTokens };
 
-/** What bootstrapping needs to know of an environment on any cloud. */
-export interface BootstrapEnvironmentOptions {
-  /** Such as `prod`. */
-  readonly name: string;
-  /**
-   * Makes its deploying identity a Databricks account admin, as groups, a metastore, Private Link
-   * and a new workspace on AWS take.
-   * @default false
-   */
-  readonly accountAdmin?: boolean;
-  /**
-   * The URL of its workspace, if that exists. Both identities are added to it.
-   * @default the environment makes its workspace, and adds them itself
-   */
-  readonly workspaceHost?: string;
-  /**
-   * Makes a metastore in its region, which environments there share. An account may have one.
-   * @default false
-   */
-  readonly createMetastore?: boolean;
-}
-
 /** One environment's identities, as the Databricks account needs them. */
-export interface DatabricksCiEnvironment extends BootstrapEnvironmentOptions {
+export interface DatabricksCiEnvironment {
+  /** The environment's name. */
+  readonly name: string;
   /** Its region, for its metastore. */
   readonly region: string;
   /** How each of its identities signs in. */
   readonly signIn: (role: CiRole) => DatabricksSignIn;
+  /**
+   * Makes the deploying identity an account admin.
+   * @default false
+   */
+  readonly accountAdmin?: boolean;
+  /**
+   * An existing workspace to add both to.
+   * @default none
+   */
+  readonly workspaceHost?: string;
+  /**
+   * Makes a metastore in the region.
+   * @default false
+   */
+  readonly createMetastore?: boolean;
 }
 
 /** What the Databricks account has of one environment. */

@@ -1,5 +1,9 @@
 export { BootstrapBase } from './bootstrap';
-export type { BootstrapOptions, BootstrappedEnvironment } from './bootstrap';
+export type {
+  BootstrapEnvironmentOptions,
+  BootstrapOptions,
+  BootstrappedEnvironment,
+} from './bootstrap';
 export { CiRepository } from './ci-repository';
 export type {
   AzurePipelinesOptions,
@@ -11,5 +15,5 @@ export type {
   TokenVerifier,
   TrustedTokens,
 } from './ci-repository';
-export type { BootstrapEnvironmentOptions, DatabricksCiIdentities } from './databricks-identities';
+export type { DatabricksCiIdentities } from './databricks-identities';
 export type { PrivateLinkBase, PrivateLinkOptions } from './private-link';

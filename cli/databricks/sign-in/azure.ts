@@ -9,15 +9,21 @@ import type { Method, SignInContext } from './method';
 /** The application that stands for Azure Databricks in every tenant. */
 const DATABRICKS = '2ff814a6-3304-4ab8-85cb-cd0e6f879c1d';
 
+const CLOUDS = {
+  public: ['https://login.microsoftonline.com', 'https://management.core.windows.net/'],
+  usgovernment: ['https://login.microsoftonline.us', 'https://management.core.usgovcloudapi.net/'],
+  china: ['https://login.chinacloudapi.cn', 'https://management.core.chinacloudapi.cn/'],
+} as const;
+
 function endpointsOf({ host, settings }: SignInContext): { login: string; management: string } {
   const named = settings.azure_environment?.toLowerCase();
   const is = (name: string, zone: string): boolean => named === name || host.endsWith(zone);
-  const [login, core] = is('china', '.azure.cn')
-    ? ['chinacloudapi.cn', 'chinacloudapi.cn']
+  const [login, management] = is('china', '.azure.cn')
+    ? CLOUDS.china
     : is('usgovernment', '.azure.us')
-      ? ['microsoftonline.us', 'usgovcloudapi.net']
-      : ['microsoftonline.com', 'windows.net'];
-  return { login: `https://login.${login}`, management: `https://management.core.${core}/` };
+      ? CLOUDS.usgovernment
+      : CLOUDS.public;
+  return { login, management };
 }
 
 function onAzure({ host, settings }: SignInContext): boolean {

@@ -1,28 +1,13 @@
 // Whether Unity Catalog has what a deploy builds on, and the caller the privileges that it takes.
+import { sqlName } from '../../../lib/catalog/privileges';
 import { sortedUnique } from '../../../lib/core/collections';
 import { suggest } from '../../../lib/core/suggest';
-import {
-  attempt,
-  notInState,
-  ok,
-  problem,
-  together,
-  unknown,
-  type Finding,
-  type Result,
-} from '../finding';
+import { attempt, notInState, ok, problem, together, unknown } from '../finding';
+import type { Finding, Result } from '../finding';
 import type { Lookup, Subject } from '../subject';
-import {
-  catalogWork,
-  changedGrants,
-  keyOf,
-  lineOf,
-  parentOf,
-  securableType,
-} from './catalog-needs';
-import type { CatalogWork, Securable } from './catalog-needs';
+import { catalogWork, changedGrants, keyOf, lineOf, parentOf } from './catalog-needs';
+import { securableType, type CatalogWork, type Securable } from './catalog-needs';
 import { API, Privileges, type Info } from './privileges';
-import { sqlName } from '../../../lib/catalog/privileges';
 
 const labelOf = ({ kind, name }: Securable): string =>
   `the ${kind.replace('_', ' ')} ${name}`.trim();
@@ -37,9 +22,11 @@ function checkAll<T extends Securable>(
   return together(all.map((it) => attempt(labelOf(it), () => check(it))));
 }
 
+type Need = Securable & { readonly privileges: readonly string[] };
+
 class CatalogCheck {
   /** The privileges that the deploy takes, by object. */
-  private readonly needs = new Map<string, Securable & { privileges: string[] }>();
+  private readonly needs = new Map<string, Need>();
 
   constructor(
     private readonly subject: Subject,
@@ -66,7 +53,7 @@ class CatalogCheck {
       checkAll(unchanged, (it) => this.toRefresh(it)),
     ]);
     const needs = [...this.needs.values()].sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
-    return [...gathered, ...(await checkAll(needs, (it) => this.judge(it, it.privileges)))];
+    return [...gathered, ...(await checkAll(needs, (it) => this.judge(it)))];
   }
 
   /** Whether this deploy creates it, so that the caller will own it. */
@@ -115,7 +102,7 @@ class CatalogCheck {
     if (!(await this.privileges.ownsAny(lineOf(target)))) this.needUseOf(parentOf(target));
   }
 
-  private async judge(target: Securable, privileges: readonly string[]): Promise<Result> {
+  private async judge({ privileges, ...target }: Need): Promise<Result> {
     if (await this.isNew(target)) return undefined;
     const info = await this.privileges.info(target);
     if (info === 'missing') return this.missing(target);

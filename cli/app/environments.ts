@@ -56,7 +56,7 @@ export function defaultEnvironment(names: readonly string[], personal: readonly 
 }
 
 /** The stacks that a pattern such as `prod-*` selects. */
-export function stacksMatching<T extends Named>(pattern: string, stacks: readonly T[]): T[] {
+function stacksMatching<T extends Named>(pattern: string, stacks: readonly T[]): T[] {
   const found = stacks.filter(({ name }) => new RegExp(`^${globPattern(pattern)}$`).test(name));
   if (found.length > 0) return found;
   const names = stacks.map(({ name }) => name);

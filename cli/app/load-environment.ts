@@ -51,8 +51,11 @@ export function loadEnvironment(options: EnvironmentOptions): LoadedEnvironment 
   const asked = chooseStacks(all, chosen, patterns);
   const stacks = withUpstream(asked, all);
   const others = all.filter((it) => !stacks.includes(it));
-  const shared = named !== undefined || patterns.length > 0 ? stacks : withUpstream(others, all);
-  const borrowed = stacks.filter((it) => !asked.includes(it) && shared.includes(it));
+  const neededElsewhere = withUpstream(others, all);
+  const wasNamed = named !== undefined || patterns.length > 0;
+  const borrowed = stacks.filter(
+    (it) => !asked.includes(it) && (wasNamed || neededElsewhere.includes(it)),
+  );
   const name = chosen ?? groupsOf(asked).join(', ');
   return { name, directory, stacks, borrowed, all, choice: { ...options, env: chosen } };
 }

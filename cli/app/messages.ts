@@ -43,7 +43,7 @@ const FIX =
   /(?<=[.?!]) (?=(?:Add|Ask|Change|Choose|Declare|Delete|Did you mean|Give|Grant|If|Install|Keep|List|Make|Move|Name|Pass|Pin|Prefer|Put|Remove|Rename|Replace|Run|Save|Set|To|Unless|Upgrade|Use|Write)\b)/;
 
 /** `text` with its fix on a line of its own. */
-export function withFixBelow(text: string): string {
+function withFixBelow(text: string): string {
   const at = text.search(FIX);
   return at < 0 ? text : `${text.slice(0, at)}\n  ${text.slice(at + 1)}`;
 }

@@ -10,7 +10,7 @@ import { readText, parseJson } from '../../lib/system/text';
 const NAMES = [/^terraform\.tfvars$/, /^terraform\.tfvars\.json$/, /\.auto\.tfvars(\.json)?$/];
 const TAKE_VARIABLES = ['plan', 'apply', 'destroy', 'refresh', 'import', 'console'];
 /** A line that gives a variable a value, with that value if it is text with no template in it. */
-const ASSIGNMENT = /^([ \t]*)([\w-]+)\s*=\s*("(?:[^"\\$%\n]|\\.)*")?/gm;
+const ASSIGNMENT = /^([ \t]*)([\p{ID_Continue}-]+)\s*=\s*("(?:[^"\\$%\n]|\\.)*")?/gmu;
 
 /** The variables that someone must give a value. The commands set the state's server themselves. */
 export function requiredVariables({ json }: OutputStack): string[] {

@@ -18,3 +18,9 @@ test.each([
   const findings = checkVariables(stacksFrom([stack]));
   expect(findings.map(({ text }) => text.split(' value for ')[1])).toEqual(names ? [names] : []);
 });
+
+test("a variable's name may have any letter", () => {
+  const directory = tempFolder({ 'terraform.tfvars': 'größe = 1' });
+  const stack = { name: 'a', directory, json: { variable: { größe: {} } } };
+  expect(checkVariables(stacksFrom([stack]))).toEqual([]);
+});

@@ -13,7 +13,7 @@ import type { Report, StackReport } from '../plan/model';
 import { planStack, planStacks } from '../plan/plan-stacks';
 import type { PlannedStack } from '../plan/stack';
 import { departedNotes } from '../plan/wording';
-import { backendOf, placeOf } from '../terraform/backend';
+import { backendOf } from '../terraform/backend';
 import { addressInState } from '../terraform/format';
 import { LOCK_FILE_NAME } from '../terraform/lock-file';
 import { applyStack } from './apply';
@@ -49,7 +49,7 @@ async function prepareStates(operation: Operation): Promise<void> {
   for (const stack of environment.stacks) {
     await refuseUnsavedState(operation, stack);
     const { leftBehind, migratedFrom, ...result } = await terraform.init(stack);
-    const place = placeOf(backendOf(stack), stack.directory);
+    const { place } = backendOf(stack);
     lockFileChanged ||= result.lockFileChanged ?? false;
     if (migratedFrom !== undefined)
       display.tell(`Copied the state of ${stack.name} from ${migratedFrom} to ${place}.`);

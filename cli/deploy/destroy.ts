@@ -10,7 +10,7 @@ import { planStack } from '../plan/plan-stacks';
 import type { PlannedStack } from '../plan/stack';
 import { departedNotes } from '../plan/wording';
 import { renderReport } from '../preview/report/render';
-import { backendOf, placeOf } from '../terraform/backend';
+import { backendOf } from '../terraform/backend';
 import { applyStack } from './apply';
 import { beyond } from './approval';
 import { confirm, refuseFailed } from './consent';
@@ -78,7 +78,7 @@ async function destroy(operation: Operation, yes: boolean): Promise<void> {
   log.learn(...planned);
   for (const note of departedNotes({ departed })) display.warn(display.text(note));
   if (deployed.length === 0) {
-    const places = stacks.map((it) => placeOf(backendOf(it), it.directory));
+    const places = stacks.map((it) => backendOf(it).place);
     return display.say(`Nothing to destroy: ${name} has no resources in ${places.join(', ')}.`);
   }
   const report = reportOf(planned);

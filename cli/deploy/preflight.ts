@@ -6,7 +6,7 @@ import { examine } from '../doctor/examine';
 import { formatFindings, type Finding } from '../doctor/finding';
 import { checkVariables } from '../doctor/machine';
 import { count, visible } from '../plan/markdown';
-import { dataFolder } from '../terraform/init';
+import { dataFolder } from '../terraform/backend';
 import type { Operation } from './operation';
 
 function refuseUnsetVariables({ stacks, choice }: LoadedEnvironment): void {

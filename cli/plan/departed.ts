@@ -6,7 +6,7 @@ import { STACK_KINDS } from '../../lib/core/stack-kinds';
 import type { OutputStack } from '../../lib/output/stack';
 import { namesIn } from '../../lib/system/walk';
 import { environmentOf } from '../app/environments';
-import { backendOf, fileInWorkspace, localFile, placeOf, type Backend } from '../terraform/backend';
+import { backendFrom, backendOf, type Backend } from '../terraform/backend';
 import type { Terraform } from '../terraform/runner';
 import { isBookkeeping } from './bookkeeping';
 import type { DepartedStack } from './model';
@@ -20,6 +20,8 @@ const KEYS: Readonly<Record<string, string>> = {
   http: 'address',
 };
 
+const fileOf = (backend: Backend): string | undefined => backend.localFile ?? backend.inWorkspace;
+
 /** What stands before and after the last mention of the stack's name. */
 function around(text: string, name: string): [string, string] | undefined {
   const at = text.lastIndexOf(name);
@@ -31,14 +33,12 @@ function backendFor(name: string, known: OutputStack): Backend | undefined {
   const { type, settings } = backendOf(known);
   const key = KEYS[type] ?? '';
   const parts = around(String(settings[key] ?? ''), known.name);
-  return parts && { type, settings: { ...settings, [key]: parts.join(name) } };
+  return parts && backendFrom(type, { ...settings, [key]: parts.join(name) }, known);
 }
 
 /** A folder of states can be listed. In a bucket, only the names that an environment may have are tried. */
 async function namesBeside(terraform: Terraform, stack: OutputStack): Promise<string[]> {
-  const backend = backendOf(stack);
-  const local = localFile(backend, stack.directory);
-  const file = local ?? fileInWorkspace(backend);
+  const file = fileOf(backendOf(stack));
   const environment = environmentOf(stack.name);
   if (file === undefined)
     return environment === undefined ? [] : STACK_KINDS.map((kind) => `${environment}-${kind}`);
@@ -57,14 +57,13 @@ async function probe(
   const backend = backendFor(name, known);
   if (!backend) return [];
   const block = { backend: { [backend.type]: backend.settings } };
-  // These two are read without Terraform, and so need no folder of their own.
-  const direct = backend.type === 'local' || fileInWorkspace(backend) !== undefined;
-  const stack = direct
+  // A file is read without Terraform, and so needs no folder of their own.
+  const stack = fileOf(backend)
     ? { ...known, json: { ...known.json, terraform: block } }
     : terraform.variant(known, { terraform: block });
   const state = await terraform.state({ ...stack, name });
   const resources = state?.resources.filter((it) => !isBookkeeping(it.address)).length;
-  return resources ? [{ name, state: placeOf(backend, known.directory), resources }] : [];
+  return resources ? [{ name, state: backend.place, resources }] : [];
 }
 
 /** Nothing where it cannot be told, as when the caller may not read other states. */

@@ -10,6 +10,12 @@ import { shownPath } from '../../lib/system/files';
 export interface Backend {
   readonly type: string;
   readonly settings: Block;
+  /** The path in the workspace, if that is where the state is. */
+  readonly inWorkspace?: string;
+  /** The file on this machine, if that is where the state is. */
+  readonly localFile?: string;
+  /** Where the state is, for a person to read. */
+  readonly place: string;
 }
 
 /** The settings that tell one state from another. None of them is a credential. */
@@ -21,40 +27,39 @@ const PLACES: Readonly<Record<string, readonly string[]>> = {
   pg: ['schema_name'],
 };
 
-export function backendOf({ json }: OutputStack): Backend {
-  const { cloud, backend } = objectAt(json, 'terraform');
+/** The backend that these settings give in a stack's folder. */
+export function backendFrom(type: string, settings: Block, { directory }: OutputStack): Backend {
+  if (type === 'local') {
+    const file = typeof settings.path === 'string' ? settings.path : 'terraform.tfstate';
+    const localFile = path.resolve(directory, file);
+    return { type, settings, localFile, place: shownPath(localFile) };
+  }
+  const inWorkspace = type === 'http' ? workspaceStateFile(settings.address) : undefined;
+  if (inWorkspace) return { type, settings, inWorkspace, place: `workspace:${inWorkspace}` };
+  const parts = (PLACES[type] ?? []).flatMap((key) => settings[key] ?? []);
+  const place = parts.length > 0 ? `${type}://${parts.join('/')}` : `the ${type} backend`;
+  return { type, settings, place };
+}
+
+export function backendOf(stack: OutputStack): Backend {
+  const { cloud, backend } = objectAt(stack.json, 'terraform');
   const [type = cloud ? 'cloud' : 'local'] = Object.keys(objectAt(backend));
-  return { type, settings: objectAt(backend, type) };
+  return backendFrom(type, objectAt(backend, type), stack);
 }
 
-/** The path in the workspace, if that is where the state is. */
-export function fileInWorkspace({ type, settings }: Backend): string | undefined {
-  return type === 'http' ? workspaceStateFile(settings.address) : undefined;
-}
-
-/** The file on this machine, if that is where the state is. */
-export function localFile({ type, settings }: Backend, directory: string): string | undefined {
-  if (type !== 'local') return undefined;
-  const file = typeof settings.path === 'string' ? settings.path : 'terraform.tfstate';
-  return path.resolve(directory, file);
-}
-
-/** Where the state is, for a person to read. */
-export function placeOf(backend: Backend, directory: string): string {
-  const local = localFile(backend, directory);
-  if (local !== undefined) return shownPath(local);
-  const inWorkspace = fileInWorkspace(backend);
-  if (inWorkspace !== undefined) return `workspace:${inWorkspace}`;
-  const parts = (PLACES[backend.type] ?? []).flatMap((key) => backend.settings[key] ?? []);
-  return parts.length > 0 ? `${backend.type}://${parts.join('/')}` : `the ${backend.type} backend`;
+export function dataFolder({ directory }: OutputStack, variables: NodeJS.ProcessEnv): string {
+  return path.resolve(directory, variables.TF_DATA_DIR || '.terraform');
 }
 
 /** The file in which `init` notes the backend that a stack's folder uses. */
 export class BackendRecord {
   private readonly file: string;
 
-  constructor(dataFolder: string) {
-    this.file = path.join(dataFolder, 'terraform.tfstate');
+  constructor(
+    private readonly stack: OutputStack,
+    variables: NodeJS.ProcessEnv,
+  ) {
+    this.file = path.join(dataFolder(stack, variables), 'terraform.tfstate');
   }
 
   get text(): string | undefined {
@@ -63,7 +68,7 @@ export class BackendRecord {
 
   get backend(): Backend | undefined {
     const { type, config } = objectAt(parseJson(this.text ?? ''), 'backend');
-    return typeof type === 'string' ? { type, settings: objectAt(config) } : undefined;
+    return typeof type === 'string' ? backendFrom(type, objectAt(config), this.stack) : undefined;
   }
 
   restore(text: string): void {

@@ -5,14 +5,7 @@ import { shortHash } from '../../lib/core/hash';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { LOCK_FILE_NAME, dropLock, keepLocks, lendLocks, lockedIn } from './lock-file';
-import {
-  BackendRecord,
-  backendOf,
-  fileInWorkspace,
-  localFile,
-  placeOf,
-  type Backend,
-} from './backend';
+import { backendOf, BackendRecord, dataFolder, type Backend } from './backend';
 import { mentions, oneLine, type Diagnostic } from './messages';
 import type { CallResult, Session } from './session';
 import { holdsState, type State } from './state';
@@ -53,10 +46,6 @@ export const NO_BLOB_YET = /failed to lock azure state/;
 const BACKEND_CHANGED = /Backend configuration changed|Backend initialization required/;
 const OUTGROWN = /locked provider (\S+) \S+ does not match configured version constraint/g;
 
-export function dataFolder({ directory }: OutputStack, variables: NodeJS.ProcessEnv): string {
-  return path.resolve(directory, variables.TF_DATA_DIR || '.terraform');
-}
-
 export class Initializer {
   /** The records of folders whose old state is still to be copied, or given up. */
   private readonly remembered = new Map<string, () => void>();
@@ -73,7 +62,7 @@ export class Initializer {
     const { variables } = this.context.session;
     const marker = path.join(dataFolder(stack, variables), 'lakehouse-init');
     // A state in the workspace is served on a new port each time.
-    const reusable = !force && !upgrade && fileInWorkspace(backendOf(stack)) === undefined;
+    const reusable = !force && !upgrade && !backendOf(stack).inWorkspace;
     const noted = reusable && fs.existsSync(marker) && fs.readFileSync(marker, 'utf8');
     if (noted && noted === this.inputs(stack)) {
       return { errors: [], skipped: true, lockFileChanged: this.shareLocks(stack) };
@@ -97,7 +86,7 @@ export class Initializer {
   }
 
   private record(stack: OutputStack): BackendRecord {
-    return new BackendRecord(dataFolder(stack, this.context.session.variables));
+    return new BackendRecord(stack, this.context.session.variables);
   }
 
   private inputs(stack: OutputStack): string {
@@ -136,51 +125,46 @@ export class Initializer {
     const { session, server } = this.context;
     const [backend, record] = [backendOf(stack), this.record(stack)];
     const [before, beforeText = ''] = [record.backend, record.text];
-    const file = fileInWorkspace(backend);
-    const flags =
-      file === undefined ? [] : [`-backend-config=address=${await server.addressOf(stack, file)}`];
-    if (file === undefined && !(before && fileInWorkspace(before))) {
-      const errors = await this.run(stack, []);
-      if (!mentions(errors, BACKEND_CHANGED)) return { errors };
-    } else if (file !== undefined) {
+    const flags: string[] = [];
+    if (backend.inWorkspace) {
+      flags.push(`-backend-config=address=${await server.addressOf(stack, backend.inWorkspace)}`);
       // So that `cdktf` finds its refusal there, and not a port that has closed.
       session.atEnd(() => {
         if (this.remembered.has(stack.directory)) return;
         if (StateServer.owns(record.backend?.settings.address))
           record.setAddress(String(backend.settings.address));
       });
+    } else if (!before?.inWorkspace) {
+      const errors = await this.run(stack, []);
+      if (!mentions(errors, BACKEND_CHANGED)) return { errors };
     }
     const errors = await this.run(stack, ['-reconfigure', ...flags]);
     if (errors.length > 0 || !before) return { errors };
 
-    const was = placeOf(before, stack.directory);
-    if (was === placeOf(backend, stack.directory) || !(await this.mayHoldState(stack, before)))
+    if (before.place === backend.place || !(await this.mayHoldState(stack, before)))
       return { errors };
     this.remembered.set(stack.directory, () => record.restore(beforeText));
     if (await this.context.state(stack)) {
       this.settle(stack);
       return { errors };
     }
-    if (!this.options.migrateState) return { errors, leftBehind: was };
+    if (!this.options.migrateState) return { errors, leftBehind: before.place };
 
     record.restore(beforeText);
-    const oldFile = fileInWorkspace(before);
-    if (oldFile !== undefined) record.setAddress(await server.addressOf(stack, oldFile));
+    if (before.inWorkspace) record.setAddress(await server.addressOf(stack, before.inWorkspace));
     // The address to lock at comes from the environment, and so is the same for both states.
-    const unlocked = oldFile === undefined ? [] : ['-lock=false'];
+    const unlocked = before.inWorkspace ? ['-lock=false'] : [];
     const failed = await this.run(stack, ['-migrate-state', '-force-copy', ...unlocked, ...flags]);
     if (failed.length > 0) return { errors: failed };
     this.settle(stack);
-    return { errors, migratedFrom: was };
+    return { errors, migratedFrom: before.place };
   }
 
   private async mayHoldState(stack: OutputStack, backend: Backend): Promise<boolean> {
-    const inWorkspace = fileInWorkspace(backend);
-    if (inWorkspace !== undefined)
-      return holdsState(await this.context.server.store(stack, inWorkspace).read());
+    const { inWorkspace, localFile: file, settings } = backend;
+    if (inWorkspace) return holdsState(await this.context.server.store(stack, inWorkspace).read());
     // A command that was killed has left the address at which it served the state.
-    if (StateServer.owns(backend.settings.address)) return false;
-    const file = localFile(backend, stack.directory);
+    if (StateServer.owns(settings.address)) return false;
     return file === undefined || (fs.existsSync(file) && holdsState(fs.readFileSync(file)));
   }
 }

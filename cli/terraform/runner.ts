@@ -6,8 +6,8 @@ import type { Block } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { namesIn } from '../../lib/system/walk';
 import type { Plan } from './format';
-import { backendOf, fileInWorkspace, localFile } from './backend';
-import { dataFolder, Initializer, NO_BLOB_YET, type Initialized, type InitOptions } from './init';
+import { backendOf, dataFolder } from './backend';
+import { Initializer, NO_BLOB_YET, type Initialized, type InitOptions } from './init';
 import { LOCKED } from './locks';
 import { diagnosticText, mentions, type Diagnostic, type TerraformEvent } from './messages';
 import { Session, type CallOptions, type CallResult, type SessionOptions } from './session';
@@ -156,7 +156,7 @@ export class Terraform {
 
   /** The files in the workspace, if that is where the stack keeps its state. */
   storeOf(stack: OutputStack): StateStore | undefined {
-    const file = fileInWorkspace(backendOf(stack));
+    const file = backendOf(stack).inWorkspace;
     return file === undefined ? undefined : this.server.store(stack, file);
   }
 
@@ -219,7 +219,7 @@ export class Terraform {
   private localState(stack: OutputStack): string | undefined {
     const chosen = fs.existsSync(path.join(dataFolder(stack, this.variables), 'environment'));
     if (chosen || this.variables.TF_WORKSPACE) return undefined;
-    return localFile(backendOf(stack), stack.directory);
+    return backendOf(stack).localFile;
   }
 }
 

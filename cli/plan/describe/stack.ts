@@ -1,7 +1,7 @@
 import type { Choice } from '../../app/command-line';
 import { mergeLostProviders } from '../lost-providers';
 import type { AttributeChange, Counts, Drift, Phrase, ResourceChange, StackReport } from '../model';
-import { backendOf, placeOf } from '../../terraform/backend';
+import { backendOf } from '../../terraform/backend';
 import { changesIn, does } from '../../terraform/format';
 import { diagnosticText, type Diagnostic } from '../../terraform/messages';
 import { absentInputs } from '../absent-inputs';
@@ -191,7 +191,7 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
     unknownLookups: stack.unknownLookups,
     clearsAddresses: changesIn(stack.plan).some((it) => stuckEvents(it).length > 0),
     keptInputs: absentInputs(stack.plan).length,
-    noStateAt: stack.stateless ? placeOf(backendOf(stack), stack.directory) : undefined,
+    noStateAt: stack.stateless ? backendOf(stack).place : undefined,
     leftBehind: stack.leftBehind,
     fingerprint: programFingerprint(stack),
     ...describeErrors(errors, stack, context),

@@ -10,7 +10,7 @@ import { shortHash } from '../../../lib/core/hash';
 import { objectAt } from '../../../lib/output/json';
 import type { OutputStack } from '../../../lib/output/stack';
 import { STATE_SERVER_VARIABLE } from '../../../lib/core/workspace-state';
-import { backendOf, fileInWorkspace } from '../backend';
+import { backendOf } from '../backend';
 import { lockError, type LockInfo } from '../locks';
 import type { Diagnostic } from '../messages';
 import { StateStore } from './store';
@@ -61,11 +61,11 @@ export class StateServer {
 
   /** What Terraform needs to reach the states that a stack keeps or reads here. */
   async variablesFor(stack: OutputStack): Promise<NodeJS.ProcessEnv> {
-    const file = fileInWorkspace(backendOf(stack));
+    const file = backendOf(stack).inWorkspace;
     const readsOthers = STATE_SERVER_VARIABLE in objectAt(stack.json, 'variable');
     if (file === undefined && !readsOthers && this.routesOf(stack).length === 0) return {};
     for (const upstream of stack.dependencies.flatMap((name) => stack.sibling(name) ?? [])) {
-      const theirs = fileInWorkspace(backendOf(upstream));
+      const theirs = backendOf(upstream).inWorkspace;
       if (theirs !== undefined) this.route(upstream, theirs);
     }
     const address = file === undefined ? undefined : await this.addressOf(stack, file);
@@ -173,6 +173,6 @@ export class StateServer {
 
 /** A stack's own state goes by the stack's name, at which other stacks look for it. */
 function keyOf(stack: OutputStack, file: string): string {
-  const own = file === fileInWorkspace(backendOf(stack));
+  const own = file === backendOf(stack).inWorkspace;
   return encodeURIComponent(own ? stack.name : `${stack.name}.${shortHash(file)}`);
 }

@@ -1,5 +1,6 @@
 import { getOrCreate, sortedBy, sortedUnique } from '../../lib/core/collections';
 import { untranscoded } from '../../lib/kedro/graph';
+import { shorten } from '../plan/markdown';
 import type { DrawnTask } from './tasks';
 
 export interface TaskBox {
@@ -43,10 +44,6 @@ function shortened(names: readonly string[], most: number): string[] {
   return [...names.slice(0, most - 1), `and ${names.length - most + 1} more`];
 }
 
-function clipped(line: string): string {
-  return line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE - 1)}…` : line;
-}
-
 /** The order that no dataset shows: to and from the tasks that run no Kedro nodes. */
 function orderArrows(tasks: readonly DrawnTask[]): Diagram['arrows'] {
   const places = new Map(tasks.map(({ key }, index) => [key, index]));
@@ -67,13 +64,10 @@ export function diagramOf(title: string, tasks: readonly DrawnTask[]): Diagram {
     getOrCreate(flows, untranscoded(name), () => ({ readers: [] }));
   const boxes = tasks.map(({ key, nodes, merges, type, details = [] }, index): TaskBox => {
     const id = `task${index}`;
-    if (type)
-      return {
-        id,
-        key,
-        nodes: shortened(details, MOST_LINES).map(clipped),
-        notes: [`${type} task`],
-      };
+    if (type) {
+      const lines = shortened(details, MOST_LINES).map((it) => shorten(it, LONGEST_LINE));
+      return { id, key, nodes: lines, notes: [`${type} task`] };
+    }
     for (const { inputs, outputs } of nodes) {
       for (const name of inputs) flowOf(name).readers.push(id);
       for (const name of outputs) flowOf(name).writer = id;

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { realProject } from '../kedro/real-project';
-import { lakehouse, pythonEnv, repoRoot } from '../support/tools';
+import { lakehouse, pythonEnv, repoRoot, tempFolder } from '../support/tools';
 
 test('the command picks the only Kedro job, and draws another kind by name', () => {
   const folder = realProject({
@@ -54,4 +54,21 @@ app.synth();`,
   };
   expect(nodes()).toEqual(['parse', expect.stringMatching(/^step/), 'model.fit']);
   expect(nodes('nightly', '-e', 'test')).toEqual(['model.fit']);
+});
+
+test('a job from a raw override goes by its name in Terraform, as it does for run', () => {
+  const cwd = tempFolder({
+    'cdktf.json': JSON.stringify({ app: 'node main.js' }),
+    'main.js': `
+const { App, TerraformStack } = require(${JSON.stringify(require.resolve('cdktf'))});
+const app = new App();
+const next = { task_key: 'next', run_job_task: { job_id: '\${databricks_job.second.id}' } };
+new TerraformStack(app, 'jobs').addOverride('resource.databricks_job', {
+  first: { name: 'A', task: [next] },
+  second: { name: 'B' },
+});
+app.synth();`,
+  });
+  const { stdout } = lakehouse(['graph', 'first', '--format', 'mermaid'], { cwd });
+  expect(stdout).toContain('<b>next</b><br/>second<br/>');
 });

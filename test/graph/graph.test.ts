@@ -102,3 +102,9 @@ test('other tasks are drawn with their type, their order and the outcome that th
   expect(renderMermaid(diagram)).toContain('task0 --> task1\n  task1 -->|true| task2');
   expect(renderSvg(diagram)).toMatch(/<text x="[\d.]+" y="[\d.]+"[^>]*>true</);
 });
+
+test('a long line is not cut inside a character', () => {
+  const details = [`${'a'.repeat(58)}😀 and more`];
+  const task = { key: 'k', type: 'SQL', details, nodes: [], merges: [], dependsOn: [] };
+  expect(diagramOf('job', [task]).tasks[0]!.nodes).toEqual([`${'a'.repeat(58)}…`]);
+});

@@ -1,4 +1,4 @@
-import { CLOUDS, normalizeHost } from '../../lib/workspace/host';
+import { normalizeHost } from '../../lib/workspace/host';
 import { choice, convert, flag, object, text, textList } from '../fields';
 import { privateLink } from './private-link';
 
@@ -7,7 +7,11 @@ const workspace = object('The Databricks workspace.', {
     text("An existing workspace's URL. Default: the `azure` or `aws` section creates one."),
     normalizeHost,
   ),
-  cloud: choice("An existing workspace's cloud. Default: read from the host.", CLOUDS),
+  cloud: choice("An existing workspace's cloud. Default: read from the host.", [
+    'azure',
+    'aws',
+    'gcp',
+  ]),
   azureResourceId: text(
     "An existing workspace's Azure resource id, which lets a Contributor sign in before being a member.",
   ),

@@ -4,8 +4,6 @@ import { quote } from '../core/suggest';
 /** The cloud that a workspace runs in. */
 export type Cloud = 'azure' | 'aws' | 'gcp';
 
-export const CLOUDS: readonly Cloud[] = ['azure', 'aws', 'gcp'];
-
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 /** A workspace's origin, from a URL as people paste it: with a path, or without a scheme. */

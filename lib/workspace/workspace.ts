@@ -12,7 +12,7 @@ import { blame } from '../core/errors';
 import { LOGIN } from '../core/login';
 import { LOGIN_SOURCE } from '../core/login-source';
 import { checkChoice } from '../core/validate';
-import { cloudOfHost, CLOUDS, normalizeHost, type Cloud } from './host';
+import { cloudOfHost, normalizeHost, type Cloud } from './host';
 import { defaultWorkspace, WorkspaceBase } from './workspace-base';
 import type { IWorkspace, ProviderTransforms, WorkspaceOptions } from './workspace-base';
 
@@ -116,7 +116,7 @@ export class Workspace extends WorkspaceBase {
         : blame(this, 'host', () => normalizeHost(host ?? ''));
     this.azureResourceId = options.azureResourceId;
     const cloud = options.cloud ?? (this.azureResourceId ? 'azure' : cloudOfHost(this.host));
-    this.knownCloud = cloud && checkChoice(this, 'cloud', cloud, CLOUDS);
+    this.knownCloud = cloud && checkChoice<Cloud>(this, 'cloud', cloud, ['azure', 'aws', 'gcp']);
   }
 
   /** The cloud that the workspace runs in. Where that is a guess, whatever depends on it warns. */

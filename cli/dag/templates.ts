@@ -1,5 +1,5 @@
 import type { AirflowValue } from '../../lib/airflow/outputs';
-import { isPlainObject, mapValues } from '../../lib/core/collections';
+import { mapLeaves } from '../../lib/core/collections';
 import { Call, pythonString } from './python';
 
 /** Jinja that the user asked for. */
@@ -28,10 +28,8 @@ export function concatenate(parts: readonly (string | Jinja)[]): string | Jinja 
 
 /** A value for an argument that Airflow renders: only what is {@link Jinja} changes. */
 export function rendered(value: unknown): unknown {
-  if (value instanceof Jinja) return value.source;
-  if (typeof value === 'string') {
-    return CHANGED_BY_RENDERING.test(value) ? new Call('literal', [value]) : value;
-  }
-  if (Array.isArray(value)) return value.map(rendered);
-  return isPlainObject(value) ? mapValues(value, rendered) : value;
+  return mapLeaves(value, (it) => {
+    if (it instanceof Jinja) return it.source;
+    return typeof it === 'string' && CHANGED_BY_RENDERING.test(it) ? new Call('literal', [it]) : it;
+  });
 }

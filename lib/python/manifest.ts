@@ -29,8 +29,6 @@ const { parse, stringify, TomlError } = require('smol-toml') as typeof import('s
   with: { 'resolution-mode': 'import' },
 });
 
-export { objectAt as tableAt };
-
 const BUILD_TOOLS = ['setuptools', 'hatch', 'poetry', 'flit', 'pdm', 'maturin'];
 const NOT_FOR_THE_WHEEL = /exclude|^(sdist|envs|group|dev-dependencies|keywords|name)$/;
 

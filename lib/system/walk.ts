@@ -1,13 +1,12 @@
 // Ways through folders: down over their files, and up over their paths.
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { byCodeUnit } from '../core/collections';
 import { statOf } from './files';
 
-/** The names in a folder, in order; none if it cannot be listed. */
+/** The names in a folder, in code unit order; none if it cannot be listed. */
 export function namesIn(folder: string): string[] {
   try {
-    return fs.readdirSync(folder).sort(byCodeUnit);
+    return fs.readdirSync(folder).sort();
   } catch {
     return [];
   }

@@ -4,7 +4,7 @@ import {
   parseRuntime,
   SERVERLESS_ENVIRONMENTS,
 } from '../../lib/compute/runtimes';
-import { LakehouseError } from '../../lib/core/errors';
+import { recover } from '../../lib/core/errors';
 import { Expressions } from '../../lib/output/expressions';
 import type { Block } from '../../lib/output/read';
 import type { OutputResource } from '../../lib/output/stack';
@@ -52,16 +52,15 @@ function clusterOf(job: JobResource, task: Source): Source | undefined {
 }
 
 function clusterRuntime({ body, values }: Source): TaskRuntime | undefined {
-  try {
-    const key = (values.textIfKnown(body.spark_version) ?? '').replace('-photon', '');
-    const { version, ml, pythonVersion } = parseRuntime(key);
-    const isMl = ml || body.use_ml_runtime === true;
-    const major = Number.parseInt(version);
-    return { name: version, version: major, serverless: false, ml: isMl, pythonVersion };
-  } catch (error) {
-    if (error instanceof LakehouseError) return undefined;
-    throw error;
-  }
+  const key = (values.textIfKnown(body.spark_version) ?? '').replace('-photon', '');
+  const runtime = recover(
+    () => parseRuntime(key),
+    () => undefined,
+  );
+  if (!runtime) return undefined;
+  const { version: name, pythonVersion } = runtime;
+  const ml = runtime.ml || body.use_ml_runtime === true;
+  return { name, version: Number.parseInt(name), serverless: false, ml, pythonVersion };
 }
 
 function serverlessRuntime(spec: Block, values: Expressions): TaskRuntime {

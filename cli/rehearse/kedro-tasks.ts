@@ -8,8 +8,8 @@ import {
   type Release,
   type ReleaseSecret,
 } from '../../lib/kedro/release';
-import { globPattern } from '../../lib/python/files';
 import { readJson } from '../../lib/system/text';
+import { filesUnder, globPattern } from '../../lib/system/walk';
 import { uploadsOf } from './deployment';
 import { withoutOutside } from './environment';
 import { codeTasksOf, type Code, type Job } from './job';
@@ -59,23 +59,20 @@ export function copyInputs(
 ): number {
   // A checkpoint of a local run may lie among the inputs.
   const outputs = (project.outputs ?? []).map((it) => new RegExp(`^${globPattern(it)}$`));
-  const copy = (root: string, relative: string): number => {
-    if (outputs.some((it) => it.test(relative))) return 0;
-    const file = path.join(project.folder, relative);
-    const stats = fs.statSync(file, { throwIfNoEntry: false });
-    if (stats?.isDirectory()) {
-      return fs.readdirSync(file).reduce((sum, it) => sum + copy(root, `${relative}/${it}`), 0);
+  const isOutput = (name: string): boolean => outputs.some((it) => it.test(name));
+  let copied = 0;
+  const copy = (root: string, input: string): void => {
+    for (const { name } of isOutput(input) ? [] : filesUnder(project.folder, input, isOutput)) {
+      if (fs.existsSync(sandbox.locate(`${root}/${name}`))) continue;
+      sandbox.put(`${root}/${name}`, { file: path.join(project.folder, name) });
+      copied++;
     }
-    const target = `${root}/${relative}`;
-    if (!stats || fs.existsSync(sandbox.locate(target))) return 0;
-    sandbox.put(target, { file });
-    return 1;
   };
   // Kedro's Databricks starter has its user upload data/ to a folder of DBFS.
-  const inDbfs = (project.inDbfsRoot ?? []).map((input) => {
+  for (const input of project.inDbfsRoot ?? []) {
     const [, root, relative] = /^(\/dbfs\/.*?)\/(data\/.+)$/.exec(input) ?? [];
-    return root && relative ? copy(root, relative) : 0;
-  });
-  const inRoot = dataRoot ? project.inputs.map((input) => copy(dataRoot, input)) : [];
-  return [...inRoot, ...inDbfs].reduce((sum, count) => sum + count, 0);
+    if (root && relative) copy(root, relative);
+  }
+  if (dataRoot) for (const input of project.inputs) copy(dataRoot, input);
+  return copied;
 }

@@ -5,8 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { unzipSync } from 'fflate';
 import { LakehouseError } from '../../lib/core/errors';
 import { RUNTIME_PACKAGE } from '../../lib/kedro/release';
+import { linesOf, pipLine } from '../../lib/python/requirements/requirements-file';
 import { runProcess } from '../../lib/system/process';
-import { readText } from '../../lib/system/text';
 import { clusterPath } from './deployment';
 import { pythonOf } from './interpreter';
 import { runStep } from './process';
@@ -26,6 +26,11 @@ export interface Libraries {
 
 const isWheel = (line: string): boolean => /^(\/|dbfs:|\w+:\/\/).*\.whl$/.test(line);
 
+function includedBy(line: string): string | undefined {
+  const { option, target } = pipLine(line) ?? {};
+  return option === '-r' ? target?.trim() : undefined;
+}
+
 /** Where a library's file is in the sandbox, if it is there. */
 function locate(file: string, sandbox: Sandbox): string | undefined {
   if (file.includes('://')) return undefined;
@@ -33,18 +38,14 @@ function locate(file: string, sandbox: Sandbox): string | undefined {
   return fs.existsSync(local) ? local : undefined;
 }
 
-function linesOf(file: string, local: string): string[] {
+/** The lines of a requirements file, with the files that they name as a cluster has them. */
+function linesIn(file: string, local: string): string[] {
   const beside = (it: string): string =>
     /^(\/|\w+:)/.test(it) ? it : path.posix.join(path.posix.dirname(file), it);
-  return readText(local)
-    .replaceAll('\\\n', ' ')
-    .split('\n')
-    .map((line) => line.replace(/(^|\s)#.*|\s--hash[= ]\S+/g, '').trim())
-    .filter(Boolean)
-    .map((line) => {
-      const [, nested] = /^(?:-r|--requirement)[ =]*(.+)/.exec(line) ?? [];
-      return nested ? `-r ${beside(nested)}` : /^\S+\.whl$/.test(line) ? beside(line) : line;
-    });
+  return linesOf(local).map(({ text }) => {
+    const nested = includedBy(text);
+    return nested ? `-r ${beside(nested)}` : /^\S+\.whl$/.test(text) ? beside(text) : text;
+  });
 }
 
 export function librariesOf(given: readonly string[], sandbox: Sandbox): Libraries {
@@ -56,12 +57,12 @@ export function librariesOf(given: readonly string[], sandbox: Sandbox): Librari
   };
   const all = new Set(given);
   for (const line of all) {
-    const file = line.startsWith('-r ') ? line.slice(3).trim() : isWheel(line) ? line : undefined;
+    const file = includedBy(line) ?? (isWheel(line) ? line : undefined);
     const local = file && locate(file, sandbox);
     if (file === undefined) found.lines.push(line);
     else (local ? found.files : found.missing).push(file);
     if (local && isWheel(line)) found.wheels.push(local);
-    else if (file && local) for (const inner of linesOf(file, local)) all.add(inner);
+    else if (file && local) for (const inner of linesIn(file, local)) all.add(inner);
   }
   return found;
 }
@@ -76,7 +77,7 @@ export function requirementsOf({ wheels, lines, missing }: Libraries): {
   unnamed: string[];
 } {
   const byName = [...wheels.filter((it) => !runsHere(it)), ...missing.filter(isWheel)];
-  const wanted = lines.filter((it) => !it.startsWith('-') || /^(-e|--editable)\b/.test(it));
+  const wanted = lines.filter((it) => !it.startsWith('-') || pipLine(it)?.option === '-e');
   const isNamed = (line: string): boolean => /^[a-z\d][\w.-]*\s*($|[[(<>=!~;@])/i.test(line);
   return {
     requirements: [

@@ -1,9 +1,10 @@
 /** Reads Python notebooks into the cells that `lakehouse_rehearsal.notebook` runs. */
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { getOrCreate, isPlainObject } from '../../lib/core/collections';
 import { objectAt } from '../../lib/output/json';
 import { isFile } from '../../lib/system/files';
-import { readText } from '../../lib/system/text';
+import { parseJson, readText } from '../../lib/system/text';
 import { list } from './blocks';
 import type { Sandbox } from './sandbox';
 
@@ -31,25 +32,24 @@ function sourceCells(text: string): string[] {
 }
 
 function jupyterCells(text: string): { language: string; cells: string[] } | undefined {
-  try {
-    const json = objectAt(JSON.parse(text));
-    const metadata = objectAt(json.metadata);
-    const language =
-      objectAt(metadata['application/vnd.databricks.v1+notebook']).language ??
-      objectAt(metadata.language_info).name ??
-      objectAt(metadata.kernelspec).language;
-    const cells = list(json.cells).map(({ cell_type: type, source }) =>
+  const json = parseJson(text);
+  if (!isPlainObject(json)) return undefined;
+  const metadata = objectAt(json.metadata);
+  const language =
+    objectAt(metadata['application/vnd.databricks.v1+notebook']).language ??
+    objectAt(metadata.language_info).name ??
+    objectAt(metadata.kernelspec).language;
+  const cells = list(json.cells)
+    .map((it) => objectAt(it))
+    .map(({ cell_type: type, source }) =>
       type === 'code' ? list<string>(source).join('').replaceAll('\r\n', '\n') : '%md',
     );
-    return { language: typeof language === 'string' ? language : 'python', cells };
-  } catch {
-    return undefined;
-  }
+  return { language: typeof language === 'string' ? language : 'python', cells };
 }
 
 /** @param declared The language that the notebook is uploaded with, if that is known. */
 export function parseNotebook(name: string, text: string, declared?: string): Notebook {
-  const { language, cells: sources } = (text.trimStart().startsWith('{') && jupyterCells(text)) || {
+  const { language, cells: sources } = jupyterCells(text) ?? {
     language: declared ?? LANGUAGES[SOURCE_HEADER.exec(text)?.[1] ?? '#'] ?? '',
     cells: sourceCells(text),
   };
@@ -136,14 +136,11 @@ export class Notebooks {
   }
 
   private at(name: string): Notebook {
-    const known = this.read.get(name);
-    if (known) return known;
-    const local = this.sandbox.locate(name);
-    const file = [local, `${local}.py`, `${local}.ipynb`].find((it) => isFile(it));
-    const notebook = file
-      ? parseNotebook(name, readText(file), this.uploaded.get(name))
-      : { problem: `no stack uploads the notebook ${name}; put a copy at ${local}.py` };
-    this.read.set(name, notebook);
-    return notebook;
+    return getOrCreate(this.read, name, () => {
+      const local = this.sandbox.locate(name);
+      const file = [local, `${local}.py`, `${local}.ipynb`].find((it) => isFile(it));
+      if (file) return parseNotebook(name, readText(file), this.uploaded.get(name));
+      return { problem: `no stack uploads the notebook ${name}; put a copy at ${local}.py` };
+    });
   }
 }

@@ -1,6 +1,7 @@
 import type { Construct } from 'constructs';
 import { RUNTIME_PACKAGE } from '../artifacts/runtime';
 import { runtimeWheel } from '../artifacts/runtime-wheel';
+import { childOf } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
@@ -53,8 +54,7 @@ const DAY = Duration.days(1).toSeconds();
 function jobOptions({ cache, ...options }: CacheSetupJobProps): JobOptions {
   const { workspace } = cache;
   const ownPrincipal = (): IPrincipal =>
-    (cache.node.tryFindChild('Cleaner') as ServicePrincipal | undefined) ??
-    new ServicePrincipal(cache, 'Cleaner', { workspace });
+    childOf(cache, 'Cleaner', () => new ServicePrincipal(cache, 'Cleaner', { workspace }));
   return {
     ...options,
     workspace,

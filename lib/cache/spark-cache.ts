@@ -17,7 +17,7 @@ import { allOf, type Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
 import { Job } from '../jobs/job';
 import type { Compute, WheelTask } from '../jobs/task';
-import { workspaceIdentity } from '../workspace/identity';
+import { sameWorkspace } from '../workspace/identity';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 
 /** The settings of a {@link SparkCache}. */
@@ -93,12 +93,8 @@ export class SparkCache extends WorkspaceConstruct {
     const { catalog, removalPolicy = RemovalPolicy.DESTROY } = props;
     super(scope, id, { workspace: catalog?.workspace ?? props.workspace });
     const deployment = Deployment.of(this);
-    const name = checkName(
-      this,
-      'name',
-      props.name ?? deployment.defaultName(this, '_'),
-      PLAIN_NAME,
-    );
+    const name = props.name ?? deployment.defaultName(this, '_');
+    checkName(this, 'name', name, PLAIN_NAME);
     let warehouse: string;
     if (catalog) {
       this.checkUnityCatalogProps(props, catalog);
@@ -244,7 +240,7 @@ export class SparkCache extends WorkspaceConstruct {
         (it) =>
           it instanceof SparkCache &&
           it !== this &&
-          workspaceIdentity(it.workspace) === workspaceIdentity(this.workspace) &&
+          sameWorkspace(it.workspace, this.workspace) &&
           it.folder === this.folder,
       );
     if (twin) {

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { librariesOf } from '../../cli/rehearse/libraries';
 import { Sandbox } from '../../cli/rehearse/sandbox';
 import { tempFolder, writeFiles } from '../support/tools';
 
@@ -68,4 +69,17 @@ test('a sandbox in use is refused', () => {
 
 test('a path cannot lead out of the sandbox', () => {
   expect(() => Sandbox.open(tempFolder(), false).locate('/Volumes/../../x')).toThrow(/not under/);
+});
+
+test('a requirements file in the sandbox includes others as pip does', () => {
+  const root = tempFolder({
+    'Workspace/app/all.txt': '-r "my base.txt" # why\n--requirement=lost.txt\n',
+    'Workspace/app/my base.txt': 'polars==1 \\\n  --hash=sha256:00\n',
+  });
+  expect(librariesOf(['-r /Workspace/app/all.txt'], Sandbox.open(root, false))).toEqual({
+    wheels: [],
+    lines: ['polars==1'],
+    files: ['/Workspace/app/all.txt', '/Workspace/app/my base.txt'],
+    missing: ['/Workspace/app/lost.txt'],
+  });
 });

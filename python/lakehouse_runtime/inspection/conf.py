@@ -184,7 +184,7 @@ class Conf:
     """A project's configuration folder, as its settings describe it."""
 
     def __init__(self, project: Path, settings: Any) -> None:
-        self._settings = settings
+        self.settings = settings
         self._name = str(settings.CONF_SOURCE)
         self.folder = Path(os.path.normpath(project / self._name))
         arguments = settings.CONFIG_LOADER_ARGS
@@ -289,11 +289,11 @@ class Conf:
         parameters: dict[str, Any] = {}
         for name, value in sorted({**missing, **given}.items()):
             parameters = with_value(parameters, name.split("."), value)
-        return self._settings.CONFIG_LOADER_CLASS(
+        return self.settings.CONFIG_LOADER_CLASS(
             conf_source=str(staged.folder),
             env=env,
             runtime_params=parameters,
-            **self._settings.CONFIG_LOADER_ARGS,
+            **self.settings.CONFIG_LOADER_ARGS,
         )
 
     def _files(self, folder: Path, pattern: str) -> set[Path]:

@@ -38,7 +38,6 @@ class Configuration:
 def load_configuration(
     conf: Conf,
     staged: StagedConf,
-    settings: Any,
     env: str,
     runtime_parameters: dict[str, Any],
     names: set[str],
@@ -52,7 +51,7 @@ def load_configuration(
             return staged.load(loader, kind)
         except ProjectError as error:
             resolver = _UNREGISTERED.search(str(error))
-            if resolver and resolver[1] not in from_hooks and may_register_resolvers(settings):
+            if resolver and resolver[1] not in from_hooks and may_register_resolvers(conf.settings):
                 from_hooks.append(resolver[1])
                 stand_in_for(resolver[1])
                 return load(loader, kind)
@@ -70,7 +69,7 @@ def load_configuration(
     with contextlib.suppress(Exception):  # A loader of the project's own need not have them.
         result.globals = dict(loader["globals"])
     if from_hooks:
-        reason = "clock" if hooks_read_clock(settings) else "hook"
+        reason = "clock" if hooks_read_clock(conf.settings) else "hook"
         result.varying = {name: reason for name, it in result.entries.items() if is_unknown(it)}
         leaves = leaves_of(result.parameters) if reason == "clock" else ()
         result.varying_parameters = [name for name, it in leaves if UNKNOWN in str(it)]

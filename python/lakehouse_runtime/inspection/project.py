@@ -139,13 +139,7 @@ def _describe(
         it for node in described["nodes"] for it in (*node["inputs"], *node.get("confirms", ()))
     }
     loaded = load_configuration(
-        conf,
-        staged,
-        settings,
-        env,
-        request["runtimeParameters"],
-        written | read,
-        watch.set_from_clock,
+        conf, staged, env, request["runtimeParameters"], written | read, watch.set_from_clock
     )
     given = [*staged.texts.values(), str([request["variables"], request["runtimeParameters"]])]
     entries = from_folders(loaded.entries, _computed_folders([project, scratch / "work"], given))

@@ -21,6 +21,7 @@ export type Notebook = { readonly cells: readonly Cell[] } | { readonly problem:
 const SOURCE_HEADER = /^(#|--|\/\/) Databricks notebook source\n?/;
 const LANGUAGES: Readonly<Record<string, string>> = { '#': 'python', '--': 'SQL', '//': 'Scala' };
 const CELL_MAGIC = /^\s*%%?(python|sql|run|fs|md-sandbox|md|skip|sh|bash|scala|r|html)\b[ \t]*\n?/;
+const NOTEBOOK_RUN = /\bnotebook\.run\(\s*(?:path\s*=\s*)?["']([^"'{]+)["']\s*[,)]/g;
 const ONLY_SHOWN = ['md', 'md-sandbox', 'html', 'skip'];
 
 function sourceCells(text: string): string[] {
@@ -112,7 +113,7 @@ export class Notebooks {
     const reached = new Map([[name, this.at(name)]]);
     for (const [current, notebook] of reached) {
       for (const { kind, source } of 'cells' in notebook ? notebook.cells : []) {
-        const run = [...source.matchAll(/\bnotebook\.run\(\s*["']([^"'{]+)["']\s*[,)]/g)];
+        const run = [...source.matchAll(NOTEBOOK_RUN)];
         const others = kind === 'run' ? wordsOf(source).slice(0, 1) : run.map(([, it = '']) => it);
         for (const other of others.map((it) => this.nameOf(besideNotebook(current, it)))) {
           if (!reached.has(other)) reached.set(other, this.at(other));

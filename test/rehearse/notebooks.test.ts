@@ -17,7 +17,17 @@ const jupyter = (...cells: string[]) =>
 
 let run: ReturnType<typeof rehearseJobs>;
 beforeAll(() => {
-  const keys = ['book', 'restarts', 'widget', 'scala', 'shell', 'listing', 'lost', 'exits'];
+  const keys = [
+    'book',
+    'restarts',
+    'widget',
+    'scala',
+    'shell',
+    'listing',
+    'lost',
+    'exits',
+    'calls',
+  ];
   run = rehearseJobs(
     {
       main: {
@@ -70,6 +80,8 @@ except Exception:
           '%restart_python',
           'x',
         ),
+        'app/calls': source('dbutils.notebook.run(path="./installs", timeout_seconds=0)'),
+        'app/installs': source('%pip install skops', 'import skops'),
         'app/widget': source('pass', 'dbutils.widgets.get("nope")'),
         'app/scala': source('print("ran")', '%scala\nval a = 1'),
         'app/shell': jupyter('if True:\n    !ls'),
@@ -97,6 +109,10 @@ test('a Jupyter notebook runs too', () => {
 
 test('%pip supplies a package, and a restart forgets what was defined', () => {
   expect(run.problem('restarts')).toMatch(/cell 4", line 1[^]*name 'x' is not defined/);
+});
+
+test('%pip also supplies a package in a notebook that is run with path=', () => {
+  expect(run.stderr).toMatch(/calls +succeeded/);
 });
 
 test('a failure names its cell', () => {

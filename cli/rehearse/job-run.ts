@@ -103,7 +103,7 @@ export class JobRun {
   }
 
   private withinTime(task: JobTask, place: Place, attempt: number): Promise<Ending> {
-    const { key, action, timeoutSeconds } = task;
+    const { key, timeoutSeconds } = task;
     const { job } = this;
     const { label, states, input } = place;
     const context: RunContext = {
@@ -115,7 +115,7 @@ export class JobRun {
     const taskValues = this.valuesFile(input === undefined ? key : label);
     const reason = `It ran past its ${timeoutSeconds} s limit.`;
     return withTimeLimit(place.signal, timeoutSeconds, reason, async (signal) => {
-      const ending = await this.perform(action, { job, label, context, taskValues, signal });
+      const ending = await this.perform(task, { job, label, context, taskValues, signal });
       if (ending.state === 'success' || !signal.aborted) return ending;
       return {
         state: place.signal.aborted ? 'canceled' : 'timedout',
@@ -129,7 +129,7 @@ export class JobRun {
     return isOurs ? readJson(this.valuesFile(key)) : {};
   }
 
-  private async perform(action: Action, attempt: Attempt): Promise<Ending> {
+  private async perform({ action, compute }: JobTask, attempt: Attempt): Promise<Ending> {
     try {
       switch (action.kind) {
         case 'unsupported':
@@ -141,7 +141,7 @@ export class JobRun {
         case 'job':
           return await this.runOther(action, attempt);
         default:
-          return await this.shared.runner.run(action, attempt);
+          return await this.shared.runner.run(action, compute, attempt);
       }
     } catch (error) {
       if (error instanceof TaskError) return { state: 'failed', error: error.message };

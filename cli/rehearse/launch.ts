@@ -13,6 +13,7 @@ import type { Code } from './job';
 import { launcherVariables } from './kedro-tasks';
 import { passedVariables } from './options';
 import { followProcess } from './process';
+import { withSecrets } from './secrets';
 import { writeSparkConf } from './spark';
 
 /** What `lakehouse_rehearsal.task` is asked to do. Code comes with its references resolved. */
@@ -110,7 +111,8 @@ export class Launcher {
     const deltaJars = process.env.LAKEHOUSE_DELTA_JARS;
     const spark = { root: this.rehearsal.sandbox.root, sparkVersion, deltaVersion, deltaJars };
     const serverless = { 'spark.sql.ansi.enabled': 'true' };
-    writeSparkConf(folder, spark, compute.access === 'serverless' ? serverless : compute.sparkConf);
+    const own = withSecrets(compute.sparkConf, process.env);
+    writeSparkConf(folder, spark, compute.access === 'serverless' ? serverless : own);
   }
 
   private environment(
@@ -131,11 +133,12 @@ export class Launcher {
       task_values: taskValues,
       tracking_uri: trackingUri,
     };
-    const clusterPath = (compute.variables.PYTHONPATH ?? '').split(':').filter(isClusterPath);
+    const variables = withSecrets(compute.variables, process.env);
+    const clusterPath = (variables.PYTHONPATH ?? '').split(':').filter(isClusterPath);
     return {
       ...machineVariables(process.env, sandbox),
       ...passedVariables(options.passEnv ?? [], process.env),
-      ...withoutOutside(compute.variables),
+      ...withoutOutside(variables),
       ...fixedVariables(sandbox),
       LAKEHOUSE_REHEARSAL: JSON.stringify(settings),
       MLFLOW_TRACKING_URI: trackingUri,

@@ -24,7 +24,6 @@ export interface PreparedTask extends PreparedJob {
   readonly key: string;
   /** The experiment that the launcher tracks it in. */
   readonly experiment: string | undefined;
-  /** With the values of its secrets. */
   readonly compute: TaskCompute;
   /** Those of its compute, and those that its notebooks install. */
   readonly libraries: Libraries;
@@ -71,25 +70,22 @@ export function prepareTask(
     ...libraries.missing.map((it) => `${it}, which no stack uploads`),
   ];
   const secrets: ReleaseSecret[] = [];
-  const withSecrets = (settings: TaskCompute['variables']): TaskCompute['variables'] => {
-    const filled = Object.entries(settings).flatMap(([name, given]) => {
-      const secret = referencedSecret(given);
-      if (!secret) return [[name, given] as const];
-      secrets.push(secret);
-      const value = secretValue(secret, process.env);
-      if (value === undefined) leftOut.push(`${name}, until ${secretVariables(secret)[1]} is set`);
-      return value === undefined ? [] : [[name, value] as const];
-    });
-    return Object.fromEntries(filled);
-  };
-  const [variables, sparkConf] = [withSecrets(compute.variables), withSecrets(compute.sparkConf)];
+  for (const [name, given] of [compute.variables, compute.sparkConf].flatMap(
+    Object.entries<string>,
+  )) {
+    const secret = referencedSecret(given);
+    if (!secret) continue;
+    secrets.push(secret);
+    const isSet = secretValue(secret, process.env) !== undefined;
+    if (!isSet) leftOut.push(`${name}, until ${secretVariables(secret)[1]} is set`);
+  }
   const script = action.kind === 'script' ? [action.file] : [];
   return {
     ...ofJob,
     key,
     release: launcherArguments(action).length > 0 ? ofJob.release : undefined,
     experiment: launcherExperiment(action),
-    compute: { ...compute, variables, sparkConf, leftOut },
+    compute: { ...compute, leftOut },
     libraries,
     reads: [...script, ...(compute.startsForJob ? libraries.files : [])],
     secrets: compute.startsForJob ? secrets : [],

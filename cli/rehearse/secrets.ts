@@ -23,6 +23,19 @@ export function referencedSecret(text: string): ReleaseSecret | undefined {
   return scope && key ? { scope, key } : undefined;
 }
 
+/** A cluster's settings with the values of their secrets. One whose secret is unset is left out. */
+export function withSecrets(
+  settings: Readonly<Record<string, string>>,
+  env: NodeJS.ProcessEnv,
+): Record<string, string> {
+  const filled = Object.entries(settings).flatMap(([name, given]) => {
+    const secret = referencedSecret(given);
+    const value = secret ? secretValue(secret, env) : given;
+    return value === undefined ? [] : [[name, value] as const];
+  });
+  return Object.fromEntries(filled);
+}
+
 export function checkSecrets(secrets: readonly ReleaseSecret[], env: NodeJS.ProcessEnv): void {
   // The short name will do, unless it would stand for another secret too.
   const variableOf = (secret: ReleaseSecret): string => {

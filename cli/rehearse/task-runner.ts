@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import type { Progress } from '../terminal/task-progress';
+import type { TaskCompute } from './compute';
 import type { JobResource } from './find-job';
 import type { Code } from './job';
 import { EXPERIMENT_ARGUMENT } from './kedro-tasks';
@@ -38,7 +39,7 @@ export class TaskRunner {
     private readonly progress: Progress,
   ) {}
 
-  async run(action: Code, attempt: Attempt): Promise<Ending> {
+  async run(action: Code, compute: TaskCompute, attempt: Attempt): Promise<Ending> {
     const { job, label, context, taskValues, signal } = attempt;
     const { sandbox, launcher, tracking, tasks, notebooks } = this.stage;
     const staged = tasks.find((it) => it.job.address === job.address && it.key === context.taskKey);
@@ -57,8 +58,10 @@ export class TaskRunner {
     };
     if (context.attempt > 1) onLine(`Attempt ${context.attempt}`);
     const home = sandbox.scratch('tasks', String(++this.started));
+    // It was staged before the experiments had ids, which its compute's settings may hold.
+    const task = { ...staged, compute };
     const { ending, error, notRehearsed } = await launcher
-      .run(staged, request, { home, trackingUri: tracking.uri, taskValues, signal, onLine })
+      .run(task, request, { home, trackingUri: tracking.uri, taskValues, signal, onLine })
       .finally(() => fs.closeSync(log));
     if (ending === undefined) return { state: 'success' };
     if (notRehearsed) return { state: 'not_rehearsed', error: notRehearsed };

@@ -12,6 +12,7 @@ import {
   rehearsable,
   type TrackedRun,
 } from './project';
+import { cluster, rehearseJobs, script } from './terraform';
 
 jest.setTimeout(900_000);
 
@@ -191,4 +192,17 @@ def score(model):
     expect(demo.runs()).toMatchObject([{ params: { alpha: '0.5' }, metrics: { score: 1.5 } }]);
     expect(fs.readdirSync(`${demo.sandbox}/mlflow/artifacts`)).toHaveLength(1);
   });
+});
+
+test("an experiment's id is the local one, in an argument and in a cluster's variable", () => {
+  const id = '${databricks_mlflow_experiment.runs.id}';
+  const task = script('show', cluster({ spark_env_vars: { EXPERIMENT: id } }), [id]);
+  const run = rehearseJobs(
+    { main: { task: [task] } },
+    {
+      files: { 'show.py': 'import os, sys; print(sys.argv[1], os.environ["EXPERIMENT"])' },
+      resource: { databricks_mlflow_experiment: { runs: { name: '/Shared/runs' } } },
+    },
+  );
+  expect(run.log('show')).toMatch(/^([1-9]\d*) \1$/);
 });

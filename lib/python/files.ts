@@ -1,1 +1,0 @@
-export { filesUnder, globPattern, namesIn } from '../system/walk';

@@ -1,6 +1,7 @@
 // One saved plan applied, with a line for each construct as it is done.
 import { LakehouseError } from '../../lib/core/errors';
-import { contextOf, describeErrors } from '../plan/describe/stack';
+import { Names } from '../plan/describe/names';
+import { describeErrors } from '../plan/describe/stack';
 import { count, plainText, visible } from '../plan/markdown';
 import type { ResourceChange, StackReport } from '../plan/model';
 import type { PlannedStack } from '../plan/stack';
@@ -140,11 +141,8 @@ export async function applyStack(
   const told = errors.flatMap((it) =>
     mentions([it], /errored\.tfstate/) ? (saved ? [] : UNSAVED) : it,
   );
-  const described = describeErrors(
-    told,
-    stack,
-    contextOf([stack], log.redactor, environment.choice),
-  );
+  const names = new Names([stack], log.redactor);
+  const described = describeErrors(told, stack, names, environment.choice);
   display.tell(...errorLines({ name: `${stack.name}: ${tally}`, ...described }, display));
   throw new LakehouseError(
     `${stack.name} is not complete. What was done stays, and the same command carries on from there. Full log: ${log.place}`,

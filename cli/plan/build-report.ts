@@ -1,6 +1,7 @@
 import type { CheckReport, Finding } from '../../lib/checks/report';
 import type { Choice } from '../app/command-line';
-import { contextOf, describeStack } from './describe/stack';
+import { Names } from './describe/names';
+import { describeStack } from './describe/stack';
 import type { Report } from './model';
 import { redactorFor } from './secrets';
 import type { PlannedStack } from './stack';
@@ -20,7 +21,7 @@ export interface ReportOptions {
 export function buildReport(stacks: readonly PlannedStack[], options: ReportOptions): Report {
   const { environments, choice, commit, departed = [], checks, variables = process.env } = options;
   const redactor = redactorFor(stacks, variables);
-  const context = contextOf(stacks, redactor, choice);
+  const names = new Names(stacks, redactor);
   const redacted = (finding: Finding): Finding => ({
     ...finding,
     message: redactor.redact(finding.message),
@@ -30,7 +31,7 @@ export function buildReport(stacks: readonly PlannedStack[], options: ReportOpti
     format: 1,
     environments,
     commit,
-    stacks: stacks.map((stack) => describeStack(stack, context)),
+    stacks: stacks.map((stack) => describeStack(stack, names, choice)),
     departed,
     findings: checks?.findings.map(redacted) ?? [],
     waived: checks?.waived.map(redacted) ?? [],

@@ -1,6 +1,5 @@
 import { sortedUnique } from '../../../lib/core/collections';
 import { RELEASE_FILE_NAME, RUNTIME_PACKAGE } from '../../../lib/kedro/release';
-import type { Redactor } from '../../../lib/leaks/redactor';
 import type { Phrase } from '../model';
 import { child, valuesOf, withoutKey } from '../../terraform/format';
 import { at, isEmpty, UNKNOWN } from '../values';
@@ -16,13 +15,6 @@ import { describeTasks, tasksOf, type Description } from './tasks';
 import { triggerPhrases } from './triggers';
 import { nodesByTask, uploadAt, uploadedName } from './uploads';
 
-export interface JobContext {
-  readonly names: Names;
-  /** Every change in the job's stack. */
-  readonly siblings: readonly Change[];
-  readonly redactor: Redactor;
-}
-
 /** The name of the upload, if a difference says no more than that it has a new content hash. */
 function renewedUpload({ before, after }: Difference): string | undefined {
   const was = uploadAt(before);
@@ -33,7 +25,7 @@ function renewedUpload({ before, after }: Difference): string | undefined {
   return same ? now.name : undefined;
 }
 
-function uploadPhrases(job: Change, { siblings }: JobContext): Phrase[] {
+function uploadPhrases(job: Change, siblings: readonly Change[]): Phrase[] {
   const awaited = valuesOf(child(job.config, 'depends_on'));
   const files = [
     ...job.differences.flatMap((difference) => renewedUpload(difference) ?? []),
@@ -73,20 +65,19 @@ function runAs(job: Change, side: 'before' | 'after', names: Names): Phrase {
 }
 
 /** What happens to a job, in Databricks' words, and its tasks if their graph changes. */
-export function describeJob(job: Change, context: JobContext): Description {
+export function describeJob(job: Change, siblings: readonly Change[], names: Names): Description {
   const { before, after } = job;
   const schedule = [
     ...schedulePhrases(at(before, 'schedule'), at(after, 'schedule')),
     ...triggerPhrases(before, after),
   ];
-  const wasRunAs = runAs(job, 'before', context.names);
-  const nowRunAs = runAs(job, 'after', context.names);
+  const [wasRunAs, nowRunAs] = [runAs(job, 'before', names), runAs(job, 'after', names)];
   if (before === null) {
     const identity = child(job.config, 'run_as') ? [`runs as ${nowRunAs}`] : [];
     return { summary: [count(tasksOf(after).size, 'task'), ...schedule, ...identity] };
   }
   const real = job.differences.filter((it) => renewedUpload(it) === undefined);
-  const tasks = describeTasks(job, real, nodesByTask(job, context.redactor));
+  const tasks = describeTasks(job, real, nodesByTask(job, names.redactor));
   const parameters = itemsOf('parameter', real);
   const newRunAs = wasRunAs !== nowRunAs && real.some(({ path }) => path[0] === 'run_as');
   const leavesBundle =
@@ -98,7 +89,7 @@ export function describeJob(job: Change, context: JobContext): Description {
     (['task', 'job_cluster', 'parameter'].includes(String(name)) && typeof step === 'object');
   const summary = [
     ...(leavesBundle ? ["no longer a bundle's"] : []),
-    ...uploadPhrases(job, context),
+    ...uploadPhrases(job, siblings),
     ...tasks.summary,
     ...schedule,
     ...(newRunAs ? [`runs as ${wasRunAs} → ${nowRunAs}`] : []),

@@ -59,14 +59,14 @@ export function kindOf(type: string): string {
   );
 }
 
-/** Names resources by their constructs, and service principals too in place of their ids. */
+/** Names what is in `stacks` by its construct, and service principals too in place of their ids. */
 export class Names {
   private readonly byId = new Map<string, string>();
   private readonly idsByName = new Map<string, string[]>();
 
   constructor(
-    private readonly stacks: readonly PlannedStack[],
-    private readonly redactor: Redactor,
+    readonly stacks: readonly PlannedStack[],
+    readonly redactor: Redactor,
   ) {
     // What makes a principal comes last, and so has the last word over what looks it up.
     for (const mode of ['data', 'managed']) {

@@ -34,7 +34,7 @@ function howToKeep(stack: PlannedStack, address: string, redactor: Redactor): st
 export function refusalAdvice(
   error: Diagnostic,
   stack: PlannedStack,
-  { names, redactor }: { readonly names: Names; readonly redactor: Redactor },
+  names: Names,
 ): string | undefined {
   const address = guardedAddress(error);
   if (address === undefined) return undefined;
@@ -42,7 +42,7 @@ export function refusalAdvice(
     (it) => withoutKey(it.address) === withoutKey(address),
   );
   const type = held?.type ?? address.replace(/\..*/, '');
-  const before = mask(redactor, held?.values, held?.sensitive_values);
+  const before = mask(names.redactor, held?.values, held?.sensitive_values);
   const label = held
     ? names.label({ stack, address, type, before, after: null })
     : `${kindOf(type)} ${code(names.construct(stack, address))}`;
@@ -54,7 +54,7 @@ export function refusalAdvice(
     : 'set "removalPolicy: destroy" on it and deploy';
   if (stack.resourceAt(address)) {
     const last = `- To delete or replace it, ${destroy} first.`;
-    return [start, ...howToKeep(stack, address, redactor), last].join('\n');
+    return [start, ...howToKeep(stack, address, names.redactor), last].join('\n');
   }
   return [
     start,

@@ -9,7 +9,6 @@ import { isBookkeeping } from '../bookkeeping';
 import { changeFingerprint, programFingerprint } from '../fingerprint';
 import { stuckEvents } from '../removed-addresses';
 import { adviceOn } from '../known-errors';
-import type { Redactor } from '../../../lib/leaks/redactor';
 import type { PlannedStack } from '../stack';
 import { Hidden, isBlock, mask } from '../values';
 import { judge, staleInputs, unplanned } from '../waiting';
@@ -19,22 +18,11 @@ import { readChange, type Change } from './change';
 import { causeOf, consequences, isRotation } from './danger';
 import { attributeChanges, pathText, sidesOf } from './diff';
 import { describeJob } from './job';
-import { Names } from './names';
+import type { Names } from './names';
 import { refusalAdvice } from './refusals';
 import { renameHint } from './renames';
 import { settingPhrases } from './settings';
 import { hasOnlyNewContent, uploadedName, withUploadsPaired } from './uploads';
-
-export interface Context {
-  readonly stacks: readonly PlannedStack[];
-  readonly redactor: Redactor;
-  readonly names: Names;
-  readonly choice?: Choice;
-}
-
-export function contextOf(stacks: Context['stacks'], redactor: Redactor, choice?: Choice): Context {
-  return { stacks, redactor, choice, names: new Names(stacks, redactor) };
-}
 
 function labelOf(change: Change, names: Names): Phrase {
   if (isAccess(change)) return accessLabel(change, names);
@@ -56,26 +44,21 @@ function updatePhrases(change: Change): Phrase[] {
   return hasOnlyNewContent(change) ? ['new content'] : settingPhrases(change.differences);
 }
 
-function describeChange(
-  change: Change,
-  siblings: readonly Change[],
-  { redactor, names }: Context,
-): ResourceChange {
+function describeChange(change: Change, siblings: readonly Change[], names: Names): ResourceChange {
   const { action, before, after, differences, forcing } = change;
   const role = roleOf(change);
   const removes = action === 'delete' || action === 'replace';
   const destructive = removes && role !== 'upload' && role !== 'rotation';
   const described =
     change.type === 'databricks_job' && after !== null && action !== 'none'
-      ? describeJob(change, { names, siblings, redactor })
+      ? describeJob(change, siblings, names)
       : { summary: before === null || after === null || role ? [] : updatePhrases(change) };
-
   // The provider plans the word "different" as the checksum of any new content.
   const shown = differences.filter((it) => !(it.path[0] === 'md5' && it.after === 'different'));
   // Only a plan says which attributes are sensitive, so a bare declaration's are not shown.
   const marked = changesIn(change.stack.plan).some((it) => it.address === change.address);
   return {
-    address: redactor.redact(change.address),
+    address: names.redactor.redact(change.address),
     action,
     label: labelOf(change, names),
     ...described,
@@ -91,9 +74,9 @@ function describeChange(
   };
 }
 
-function describeDrift(stack: PlannedStack, changes: readonly Change[], context: Context): Drift[] {
+function describeDrift(stack: PlannedStack, changes: readonly Change[], names: Names): Drift[] {
   return (stack.plan?.resource_drift ?? []).flatMap((planned) => {
-    const drift = readChange(stack, planned, context.redactor);
+    const drift = readChange(stack, planned, names.redactor);
     const deleted = drift.action === 'delete';
     // A clock that has run out is a rotation.
     if (drift.type === 'time_rotating' || drift.differences.length === 0) return [];
@@ -101,8 +84,8 @@ function describeDrift(stack: PlannedStack, changes: readonly Change[], context:
     const touched = (pending?.differences ?? []).map(({ path }) => pathText(path));
     const undone = drift.differences.some(({ path }) => touched.includes(pathText(path)));
     return {
-      address: context.redactor.redact(drift.address),
-      label: isAccess(drift) ? accessLabel(drift, context.names) : context.names.label(drift),
+      address: names.redactor.redact(drift.address),
+      label: isAccess(drift) ? accessLabel(drift, names) : names.label(drift),
       deleted,
       undone: deleted ? pending !== undefined : undone,
       attributes: deleted ? [] : attributeChanges(drift.differences),
@@ -110,7 +93,7 @@ function describeDrift(stack: PlannedStack, changes: readonly Change[], context:
   });
 }
 
-function describeOutputs({ plan }: PlannedStack, { redactor }: Context): AttributeChange[] {
+function describeOutputs({ plan }: PlannedStack, { redactor }: Names): AttributeChange[] {
   return Object.entries(plan?.output_changes ?? {})
     .filter(([, { actions }]) => actions[0] !== 'no-op')
     .map(([name, change]) => {
@@ -137,7 +120,7 @@ function countsOf(changes: readonly ResourceChange[]): Counts {
 }
 
 /** For each new grant, a change that starts from what the workspace holds already. */
-function replacedByHand(changes: readonly Change[], { redactor }: Context): Change[] {
+function replacedByHand(changes: readonly Change[], { redactor }: Names): Change[] {
   return changes.flatMap((change) => {
     const held = mask(redactor, change.stack.held?.get(change.address));
     return isBlock(held) && isBlock(change.after)
@@ -149,32 +132,33 @@ function replacedByHand(changes: readonly Change[], { redactor }: Context): Chan
 export function describeErrors(
   reported: readonly Diagnostic[],
   stack: PlannedStack,
-  context: Context,
+  names: Names,
+  choice?: Choice,
 ): Pick<StackReport, 'errors' | 'advice'> {
   const errors = mergeLostProviders(reported);
   const safe = (texts: string[]): string[] =>
-    [...new Set(texts)].map((it) => context.redactor.redact(it));
+    [...new Set(texts)].map((it) => names.redactor.redact(it));
   return {
     errors: safe(errors.map(diagnosticText)),
     advice: safe(
       errors.flatMap(
-        (it) => refusalAdvice(it, stack, context) ?? adviceOn(it, stack.name, context.choice) ?? [],
+        (it) => refusalAdvice(it, stack, names) ?? adviceOn(it, stack.name, choice) ?? [],
       ),
     ),
   };
 }
 
-export function describeStack(stack: PlannedStack, context: Context): StackReport {
-  const { waitingFor, errors } = judge(stack, context.stacks);
+export function describeStack(stack: PlannedStack, names: Names, choice?: Choice): StackReport {
+  const { waitingFor, errors } = judge(stack, names.stacks);
   const failed = errors.length > 0;
   const guessed = failed ? { changes: [], undecided: 0 } : unplanned(stack);
   const all = [...withUploadsPaired(changesIn(stack.plan)), ...guessed.changes]
     .filter(({ mode, address }) => mode === 'managed' && !isBookkeeping(address))
     .filter((it) => !does(it, 'no-op') || it.previous_address || it.change.importing)
-    .map((planned) => readChange(stack, planned, context.redactor));
-  const changes = all.map((change) => describeChange(change, all, context));
+    .map((planned) => readChange(stack, planned, names.redactor));
+  const changes = all.map((change) => describeChange(change, all, names));
   // An unfinished plan lacks the outputs that it did not reach.
-  const outputs = stack.errors.length > 0 && !stack.foreseen ? [] : describeOutputs(stack, context);
+  const outputs = stack.errors.length > 0 && !stack.foreseen ? [] : describeOutputs(stack, names);
   const guardChanges = changesIn(stack.plan).some(
     (it) => isBookkeeping(it.address) && !does(it, 'no-op'),
   );
@@ -185,7 +169,7 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
     counts: countsOf(changes),
     waitingFor,
     undecided: guessed.undecided,
-    staleInputs: staleInputs(stack, context.stacks),
+    staleInputs: staleInputs(stack, names.stacks),
     skippedRefresh: stack.skippedRefresh,
     unrefreshed: stack.unrefreshed?.filter((it) => !isBookkeeping(it)).length ?? 0,
     unknownLookups: stack.unknownLookups,
@@ -194,11 +178,11 @@ export function describeStack(stack: PlannedStack, context: Context): StackRepor
     noStateAt: stack.stateless ? backendOf(stack).place : undefined,
     leftBehind: stack.leftBehind,
     fingerprint: programFingerprint(stack),
-    ...describeErrors(errors, stack, context),
+    ...describeErrors(errors, stack, names, choice),
     changes,
     outputs,
-    access: accessChanges([...all, ...replacedByHand(all, context)], context.names),
-    unreadAccess: unreadAccess(all, context.names),
-    drift: describeDrift(stack, all, context),
+    access: accessChanges([...all, ...replacedByHand(all, names)], names),
+    unreadAccess: unreadAccess(all, names),
+    drift: describeDrift(stack, all, names),
   };
 }

@@ -140,12 +140,10 @@ function orderPhrases({ tasks, edges }: TaskGraph): Phrase[] {
 function outcomePhrases(was: Tasks, now: Tasks): Phrase[] {
   return [...now].flatMap(([task, { waits }]) =>
     waits.flatMap(({ key, outcome }) => {
-      const former = was
-        .get(task)
-        ?.waits.filter((it) => it.key === key)
-        .map((it) => it.outcome);
+      const waitedFor = (wanted: Value): boolean | undefined =>
+        was.get(task)?.waits.some((it) => it.key === key && it.outcome === wanted);
       const isTrue = outcome === 'true';
-      const flipped = outcome && former?.includes(`${!isTrue}`) && !former.includes(outcome);
+      const flipped = outcome && waitedFor(`${!isTrue}`) && !waitedFor(outcome);
       return flipped ? [`task ${code(task)} now runs when ${code(key)} is ${isTrue}`] : [];
     }),
   );

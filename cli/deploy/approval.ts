@@ -3,12 +3,11 @@ import * as fs from 'node:fs';
 import { isPlainObject } from '../../lib/core/collections';
 import { LakehouseError } from '../../lib/core/errors';
 import { readText, parseJson } from '../../lib/system/text';
+import { commandLine, type Choice } from '../app/command-line';
 import { OPEN } from '../plan/fingerprint';
 import { codeList } from '../plan/markdown';
 import type { Phrase, ResourceChange, StackReport } from '../plan/model';
 import { lossLine } from '../plan/wording';
-
-const REMAKE = 'Make it with: npx lakehouse preview -e <environment> --json';
 
 function isStackReport(value: unknown): value is StackReport {
   if (!isPlainObject(value) || typeof value.fingerprint !== 'string') return false;
@@ -23,15 +22,16 @@ function isStackReport(value: unknown): value is StackReport {
 }
 
 /** The stacks of a report that `preview --json` wrote. */
-export function readApproved(file: string): StackReport[] {
+export function readApproved(file: string, { config, app }: Choice = {}): StackReport[] {
+  const remake = `Make it with: ${commandLine('preview', { config, app })} -e <environment> --json`;
   const stats = fs.statSync(file, { throwIfNoEntry: false });
   if (!stats || stats.isDirectory())
-    throw new LakehouseError(`--expect: ${file} is not a file. ${REMAKE}`);
+    throw new LakehouseError(`--expect: ${file} is not a file. ${remake}`);
   const { format, stacks } =
     parseJson<{ format?: unknown; stacks?: unknown }>(readText(file)) ?? {};
   if (format !== 1 || !Array.isArray(stacks) || !stacks.every(isStackReport)) {
     throw new LakehouseError(
-      `--expect: ${file} is not a preview's JSON from this version. ${REMAKE}`,
+      `--expect: ${file} is not a preview's JSON from this version. ${remake}`,
     );
   }
   return stacks;

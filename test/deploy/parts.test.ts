@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { defaultEnvironment } from '../../cli/app/environments';
-import { beyond } from '../../cli/deploy/approval';
+import { beyond, readApproved } from '../../cli/deploy/approval';
 import { Display } from '../../cli/deploy/display';
 import { applyOrder } from '../../cli/deploy/order';
 import { destroySummary, planSummary } from '../../cli/deploy/summary';
@@ -280,6 +280,9 @@ test('a suggested command works on the same file or app, and on the whole enviro
   ]);
   expect(deployAdvice(stack, { app: 'out' })).toBe(
     'Deploy it first: npx lakehouse deploy --app out -e dev',
+  );
+  expect(() => readApproved(__dirname, { config: 'b.yml' })).toThrow(
+    'npx lakehouse preview -c b.yml -e <environment> --json',
   );
 });
 

@@ -27,7 +27,9 @@ export const grants = mapOf(
 /** The keys of everything that is created in Unity Catalog. */
 export const securableKeys = {
   comment: text('Shown in Catalog Explorer.'),
-  owner: text(`Its owner: ${PRINCIPAL}. Default: whoever deploys it first.`),
+  owner: text(
+    `Its owner: ${PRINCIPAL}. Default: \`workspace.deployers\` if they are one group, else whoever deploys it first.`,
+  ),
   removalPolicy: removalPolicy('What a destroy does to it and its data.'),
 };
 

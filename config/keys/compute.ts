@@ -106,7 +106,9 @@ const cluster = creatable('', {
     name: text('Its name. Default: `<name>-<key>`.'),
     dedicatedTo: text(`Makes it a dedicated cluster for ${PRINCIPAL}. Default: standard mode.`),
     autoTermination: duration('How long it may be idle. Default: 30 minutes.'),
-    pinned: flag('Keeps it listed after 30 days unused. Only an admin may pin. Default: false.'),
+    pinned: flag(
+      'Keeps it listed after 30 days unused. Only an admin may pin. Default: true if another stack uses it and its own stack takes an admin anyway, else false.',
+    ),
     ...clusterKeys,
     permissions: permissions('it', ['attach', 'restart', 'manage']),
   },

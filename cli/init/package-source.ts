@@ -16,7 +16,7 @@ export interface PackageSource {
 }
 
 /** The content of a JSON file, or nothing if it is missing or is not JSON. */
-export function readJson<T extends object>(file: string): T | undefined {
+export function readJsonIfAny<T extends object>(file: string): T | undefined {
   try {
     return (JSON.parse(readText(file)) as T | null) ?? undefined;
   } catch {
@@ -28,7 +28,7 @@ export const jsonText = (value: object): string => `${JSON.stringify(value, null
 
 /** The remote Git commit that npm installed `root` from, unless its URL holds a credential. */
 function gitOrigin(root: string): string | undefined {
-  const lock = readJson<{ packages?: Record<string, { resolved?: string }> }>(
+  const lock = readJsonIfAny<{ packages?: Record<string, { resolved?: string }> }>(
     path.join(root, '..', '.package-lock.json'),
   );
   const resolved = lock?.packages?.[`node_modules/${path.basename(root)}`]?.resolved ?? '';
@@ -37,7 +37,7 @@ function gitOrigin(root: string): string | undefined {
 
 /** The files that `npm pack` takes, which a test holds this list to. */
 export function packedFiles(root: string): string[] {
-  const { files = [] } = readJson<Manifest>(path.join(root, 'package.json')) ?? {};
+  const { files = [] } = readJsonIfAny<Manifest>(path.join(root, 'package.json')) ?? {};
   const patterns = ['LICENSE', 'README.md', 'package.json', ...files];
   return sortedUnique(globSync(patterns, { cwd: root, dot: true }));
 }
@@ -59,7 +59,7 @@ function pack(root: string, manifest: Manifest): Uint8Array {
 export function packageSource(root: string): PackageSource {
   const origin = gitOrigin(root);
   if (origin) return { spec: origin };
-  const manifest = readJson<Manifest>(path.join(root, 'package.json')) ?? {};
+  const manifest = readJsonIfAny<Manifest>(path.join(root, 'package.json')) ?? {};
   const name = `vendor/${PACKAGE_NAME}-${manifest.version}.tgz`;
   return { spec: `file:${name}`, vendored: { name, content: pack(root, manifest) } };
 }

@@ -7,7 +7,7 @@ import { missingIgnoreRules } from './ignore-rules';
 import { cdktfJson, dependenciesOf, packageJson, tsconfigJson } from './manifests';
 import type { ProjectSetup } from './manifests';
 import { isTaken, type NewFile } from './new-files';
-import { PACKAGE_NAME, packageSource, readJson, type PackageSource } from './package-source';
+import { PACKAGE_NAME, packageSource, readJsonIfAny, type PackageSource } from './package-source';
 
 export interface ProjectFiles {
   readonly files: readonly NewFile[];
@@ -18,7 +18,7 @@ export interface ProjectFiles {
 
 /** Every package that the project's own `package.json` names. */
 export function packagesIn(directory: string): Readonly<Record<string, string>> {
-  const manifest = readJson<Manifest>(path.join(directory, 'package.json'));
+  const manifest = readJsonIfAny<Manifest>(path.join(directory, 'package.json'));
   return {
     ...manifest?.optionalDependencies,
     ...manifest?.devDependencies,
@@ -61,7 +61,7 @@ export function projectFiles(
   const missing = Object.entries(dependenciesOf(setup))
     .filter(([name]) => kept.includes('package.json') && !(name in present))
     .map(([name, range]) => ` "${name}@${range}"`);
-  const app = readJson<{ app?: unknown }>(path.join(directory, 'cdktf.json'))?.app;
+  const app = readJsonIfAny<{ app?: unknown }>(path.join(directory, 'cdktf.json'))?.app;
   const notes = [
     kept.length > 0 && `Kept your ${kept.join(' and ')}.`,
     kept.includes('cdktf.json') &&

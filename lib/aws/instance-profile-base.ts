@@ -20,7 +20,7 @@ import { ServicePrincipal } from '../identity/service-principal';
 import { requireCloud } from '../workspace/workspace-base';
 import {
   addInWorkspace,
-  workspaceConfig,
+  addResourceIn,
   WorkspaceConstruct,
   type WorkspaceConstructProps,
 } from '../workspace/workspace-construct';
@@ -106,6 +106,12 @@ export abstract class InstanceProfileBase extends WorkspaceConstruct implements 
       [ID_ATTRIBUTES[kind]]: id,
       dependsOn: this.registered,
     };
-    return new ROLES[kind](scope, 'Resource', workspaceConfig(scope, workspace, config as never));
+    return addResourceIn<TerraformResource, never>(
+      workspace,
+      ROLES[kind],
+      scope,
+      'Resource',
+      config as never,
+    );
   }
 }

@@ -2,7 +2,7 @@ import type { TerraformMetaArguments } from 'cdktf';
 import type { Construct } from 'constructs';
 import { unlessEmpty } from '../core/collections';
 import { Deployment } from '../core/deployment';
-import { resourceConfig, type Binding, type ResourceValues } from '../core/resource-config';
+import { addResource, type Binding, type ResourceValues } from '../core/resource-config';
 import { checkLiteral, checkName } from '../core/validate';
 import { AwsAccount, type AwsConstructProps, type IAwsAccount } from './account';
 import { iamArn } from './arns';
@@ -27,10 +27,10 @@ export class Placement {
     Type: Binding<Resource, T>,
     scope: Construct,
     id: string,
-    { transform, ...values }: ResourceValues<T>,
+    values: ResourceValues<T>,
   ): Resource {
-    const config = { ...(values as T), provider: this.account.providerFor(this.scope) };
-    return new Type(scope, id, resourceConfig<T>(this.scope, config, transform));
+    const provider = this.account.providerFor(this.scope);
+    return addResource<Resource, T>(Type, scope, id, { ...values, provider }, this.scope);
   }
 
   bucketName(prop: string, given: string | undefined): string {

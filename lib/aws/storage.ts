@@ -8,8 +8,7 @@ import { Duration } from '../core/duration';
 import { blame } from '../core/errors';
 import { shortHash } from '../core/hash';
 import { slug } from '../core/names';
-import { guardData, RemovalPolicy } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
+import { RemovalPolicy } from '../core/removal-policy';
 import { checkKnown, checkName, checkOptional, checkRange } from '../core/validate';
 import { joinPath } from '../workspace/paths';
 import type { AwsConstructProps } from './account';
@@ -134,15 +133,13 @@ export class Bucket extends Construct implements IBucket {
     this.name = place.bucketName('name', props.name);
     this.arn = bucketArn(place.account.partition, this.name);
     this.kmsKeyArn = checkOptional(this, 'kmsKeyArn', props.kmsKeyArn, KMS_KEY_ARN);
-    this.resource = keepGuard(
-      place.add(S3Bucket, this, 'Resource', {
-        bucket: this.name,
-        forceDestroy: removalPolicy === RemovalPolicy.DESTROY,
-        tags: place.tags,
-        lifecycle: guardData(removalPolicy),
-        transform: transform?.bucket,
-      }),
-    );
+    this.resource = place.add(S3Bucket, this, 'Resource', {
+      bucket: this.name,
+      forceDestroy: removalPolicy === RemovalPolicy.DESTROY,
+      tags: place.tags,
+      guard: removalPolicy,
+      transform: transform?.bucket,
+    });
     const settings = new BucketSettings(place, this.resource.id, transform);
     const closed = props.closedWhen ? [denyFiles(this.arn, props.closedWhen)] : [];
     this.dependencies = [

@@ -13,9 +13,8 @@ import { setUpWorkspace } from '../cloud/workspace';
 import { Deployment, removalPolicyOf } from '../core/deployment';
 import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
-import { guardData } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
-import { keepGuard, oneWaySetting } from '../core/retention';
+import { oneWaySetting } from '../core/retention';
 import type { Transform } from '../core/transform';
 import { wait } from '../providers/time';
 import { checkName, refuseProps, type NameRule } from '../core/validate';
@@ -167,21 +166,19 @@ export class AwsWorkspace extends WorkspaceBase {
       dependsOn: [...network.dependencies],
       transform: transform?.networkConfiguration,
     });
-    this.resource = keepGuard(
-      addResource(MwsWorkspaces, this, 'Resource', {
-        provider,
-        accountId,
-        workspaceName: name,
-        awsRegion: account.region,
-        ...registered,
-        networkId,
-        privateAccessSettingsId: link?.settings.privateAccessSettingsId,
-        customTags: place.tags,
-        dependsOn: link?.prerequisites,
-        lifecycle: guardData(removalPolicyOf(this, props.removalPolicy)),
-        transform: transform?.workspace,
-      }),
-    );
+    this.resource = addResource(MwsWorkspaces, this, 'Resource', {
+      provider,
+      accountId,
+      workspaceName: name,
+      awsRegion: account.region,
+      ...registered,
+      networkId,
+      privateAccessSettingsId: link?.settings.privateAccessSettingsId,
+      customTags: place.tags,
+      dependsOn: link?.prerequisites,
+      guard: removalPolicyOf(this, props.removalPolicy),
+      transform: transform?.workspace,
+    });
     this.host = this.resource.workspaceUrl;
     this.prepare(props);
     const source = { workspaceId: this.resource.workspaceId, removalPolicy: props.removalPolicy };

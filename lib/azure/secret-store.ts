@@ -2,8 +2,7 @@ import { KeyVault as KeyVaultResource } from '@cdktf/provider-azurerm/lib/key-va
 import type { Construct } from 'constructs';
 import { warn } from '../core/annotations';
 import { removalPolicyOf } from '../core/deployment';
-import { guardData, RemovalPolicy } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
+import { RemovalPolicy } from '../core/removal-policy';
 import { checkName, type NameRule } from '../core/validate';
 import { firewallConfig, type FirewallOptions } from './firewall';
 import { closedBy, privateLinkOf } from './private-link';
@@ -103,26 +102,24 @@ export class KeyVault extends KeyVaultBase {
     // A purge takes rights on the subscription, which only whoever makes the group surely has.
     const purgeable = resourceGroup instanceof ResourceGroup;
     subscription.noteRemoval(this, 'vault', purgeable ? policy : RemovalPolicy.RETAIN);
-    this.resource = keepGuard(
-      addInGroup(place, KeyVaultResource, this, 'Resource', {
-        name,
-        skuName: 'standard',
-        tenantId: subscription.tenantIdIn(this),
-        rbacAuthorizationEnabled: this.rbac,
-        // Azure never turns it off again, and fails an apply that asks for that.
-        ...(policy === RemovalPolicy.RETAIN
-          ? { purgeProtectionEnabled: true, lifecycle: guardData(policy) }
-          : {
-              purgeProtectionEnabled: false,
-              lifecycle: { ignoreChanges: ['purge_protection_enabled'] },
-            }),
-        softDeleteRetentionDays: 90,
-        publicNetworkAccessEnabled,
-        // Spelled out also when open, or removing the firewall would leave it on.
-        networkAcls: { bypass: 'AzureServices', ...(rules ?? { defaultAction: 'Allow' }) },
-        transform: props.transform?.vault,
-      }),
-    );
+    this.resource = addInGroup(place, KeyVaultResource, this, 'Resource', {
+      name,
+      skuName: 'standard',
+      tenantId: subscription.tenantIdIn(this),
+      rbacAuthorizationEnabled: this.rbac,
+      // Azure never turns it off again, and fails an apply that asks for that.
+      purgeProtectionEnabled: policy === RemovalPolicy.RETAIN,
+      lifecycle:
+        policy === RemovalPolicy.RETAIN
+          ? undefined
+          : { ignoreChanges: ['purge_protection_enabled'] },
+      guard: policy,
+      softDeleteRetentionDays: 90,
+      publicNetworkAccessEnabled,
+      // Spelled out also when open, or removing the firewall would leave it on.
+      networkAcls: { bypass: 'AzureServices', ...(rules ?? { defaultAction: 'Allow' }) },
+      transform: props.transform?.vault,
+    });
     this.resourceId = this.resource.id;
     this.uri = this.resource.vaultUri;
     this.writeAccess.push(...(link?.connectVault(this, this.resourceId) ?? []));

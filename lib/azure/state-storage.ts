@@ -10,12 +10,12 @@ import { Construct } from 'constructs';
 import { Deployment } from '../core/deployment';
 import { shortHash } from '../core/hash';
 import { addResource } from '../core/resource-config';
-import { keepGuard } from '../core/retention';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
 import { addInGroup, placeOf } from './placement';
 import type { IResourceGroup } from './resource-group';
 import { HARDENED } from './storage-base';
+import { RemovalPolicy } from '../core/removal-policy';
 
 /** The container of the bootstrap's own state. That of an environment starts with `env-`. */
 export const OWN_CONTAINER = 'bootstrap';
@@ -42,21 +42,19 @@ export class StateStorage extends Construct {
   ) {
     super(scope, 'State');
     const name = stateAccountName(Deployment.of(this).name, subscriptionId);
-    this.resource = keepGuard(
-      addInGroup(placeOf(this, { resourceGroup }), StorageAccount, this, 'Resource', {
-        ...HARDENED,
-        name,
-        accountReplicationType: 'LRS',
-        sharedAccessKeyEnabled: false,
-        blobProperties: {
-          versioningEnabled: true,
-          deleteRetentionPolicy: UNDELETE,
-          containerDeleteRetentionPolicy: UNDELETE,
-        },
-        lifecycle: { preventDestroy: true },
-        transform,
-      }),
-    );
+    this.resource = addInGroup(placeOf(this, { resourceGroup }), StorageAccount, this, 'Resource', {
+      ...HARDENED,
+      name,
+      accountReplicationType: 'LRS',
+      sharedAccessKeyEnabled: false,
+      blobProperties: {
+        versioningEnabled: true,
+        deleteRetentionPolicy: UNDELETE,
+        containerDeleteRetentionPolicy: UNDELETE,
+      },
+      guard: RemovalPolicy.RETAIN,
+      transform,
+    });
     this.name = this.resource.nameInput ?? name;
   }
 

@@ -8,9 +8,8 @@ import type { ITerraformDependable } from 'cdktf';
 import { Construct, type IConstruct } from 'constructs';
 import { getOrCreate } from '../core/collections';
 import { removalPolicyOf } from '../core/deployment';
-import { guardData, type RemovalPolicy } from '../core/removal-policy';
+import { type RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
-import { keepGuard } from '../core/retention';
 import type { Transform } from '../core/transform';
 import { checkLiteral, type NameRule } from '../core/validate';
 import { allOf, type Grant } from '../identity/access-list';
@@ -129,16 +128,14 @@ export abstract class StorageAccountBase extends Construct implements IStorageAc
 
   addContainer(name: string): StorageContainer {
     return getOrCreate(this.containers, this.checkContainer(name), () =>
-      keepGuard(
-        addResource(StorageContainer, this, `Container-${name}`, {
-          provider: this.subscription.azurermAt(this, this.resourceId),
-          name,
-          storageAccountId: this.resourceId,
-          containerAccessType: 'private',
-          lifecycle: guardData(this.removalPolicy),
-          transform: this.options.transform?.container,
-        }),
-      ),
+      addResource(StorageContainer, this, `Container-${name}`, {
+        provider: this.subscription.azurermAt(this, this.resourceId),
+        name,
+        storageAccountId: this.resourceId,
+        containerAccessType: 'private',
+        guard: this.removalPolicy,
+        transform: this.options.transform?.container,
+      }),
     );
   }
 

@@ -3,8 +3,7 @@ import { StorageAccount as StorageAccountResource } from '@cdktf/provider-azurer
 import { Lazy, type IResolvable } from 'cdktf';
 import type { Construct } from 'constructs';
 import { warn } from '../core/annotations';
-import { guardData, RemovalPolicy } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
+import { RemovalPolicy } from '../core/removal-policy';
 import { checkChoice, checkName, type NameRule } from '../core/validate';
 import type { Grant } from '../identity/access-list';
 import type { IAccessConnector } from './access-connector';
@@ -160,30 +159,28 @@ export class StorageAccount extends StorageAccountBase {
     const link = privateLinkOf(this, props);
     const { firewall, publicNetworkAccessEnabled } = closedBy(link, props.firewall);
     const undelete = { days: UNDELETE_DAYS };
-    this.resource = keepGuard(
-      addInGroup(place, StorageAccountResource, this, 'Resource', {
-        ...HARDENED,
-        name,
-        accountKind: 'StorageV2',
-        accountReplicationType: checkChoice(this, 'replication', replication, REPLICATIONS),
-        isHnsEnabled: true,
-        sharedAccessKeyEnabled: !keyless,
-        blobProperties:
-          this.removalPolicy === RemovalPolicy.RETAIN
-            ? { deleteRetentionPolicy: undelete, containerDeleteRetentionPolicy: undelete }
-            : undefined,
-        publicNetworkAccessEnabled,
-        networkRules: firewall
-          ? {
-              ...firewallConfig(this, firewall),
-              bypass: ['AzureServices'],
-              privateLinkAccess: this.connectorRules(),
-            }
-          : OPEN,
-        lifecycle: guardData(this.removalPolicy),
-        transform: props.transform?.account,
-      }),
-    );
+    this.resource = addInGroup(place, StorageAccountResource, this, 'Resource', {
+      ...HARDENED,
+      name,
+      accountKind: 'StorageV2',
+      accountReplicationType: checkChoice(this, 'replication', replication, REPLICATIONS),
+      isHnsEnabled: true,
+      sharedAccessKeyEnabled: !keyless,
+      blobProperties:
+        this.removalPolicy === RemovalPolicy.RETAIN
+          ? { deleteRetentionPolicy: undelete, containerDeleteRetentionPolicy: undelete }
+          : undefined,
+      publicNetworkAccessEnabled,
+      networkRules: firewall
+        ? {
+            ...firewallConfig(this, firewall),
+            bypass: ['AzureServices'],
+            privateLinkAccess: this.connectorRules(),
+          }
+        : OPEN,
+      guard: this.removalPolicy,
+      transform: props.transform?.account,
+    });
     this.resourceId = this.resource.id;
     this.dependencies.push(this.resource, ...(link?.connectStorage(this, this.resourceId) ?? []));
     if (props.firewall?.serverless) admitServerless(this, place);

@@ -14,8 +14,7 @@ import { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
 import { shortHash } from '../core/hash';
 import { pathInStack } from '../core/names';
-import { guardData } from '../core/removal-policy';
-import { keepGuard, oneWaySetting } from '../core/retention';
+import { oneWaySetting } from '../core/retention';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkName, type NameRule } from '../core/validate';
 import {
@@ -115,30 +114,27 @@ export class AzureWorkspace extends WorkspaceBase {
       `${this.name}-managed-${shortHash(nameKey(resourceGroup, resourceGroup.name))}`;
     const policy = removalPolicyOf(this, props.removalPolicy);
     resourceGroup.subscription.noteRemoval(this, 'workspace', policy);
-    this.resource = keepGuard(
-      addInGroup(place, DatabricksWorkspace, this, 'Resource', {
-        name: this.name,
-        sku: this.checkSku(props.sku ?? 'premium'),
-        managedResourceGroupName: checkName(this, 'managedResourceGroupName', managed, GROUP_NAME),
-        customParameters: {
-          noPublicIp: true,
-          virtualNetworkId,
-          publicSubnetName: hostSubnet.name,
-          publicSubnetNetworkSecurityGroupAssociationId: hostSubnet.securityGroupAssociationId,
-          privateSubnetName: containerSubnet.name,
-          privateSubnetNetworkSecurityGroupAssociationId:
-            containerSubnet.securityGroupAssociationId,
-        },
-        ...(link && {
-          publicNetworkAccessEnabled: link.hasPublicEndpoint,
-          // Clusters then reach the control plane through the endpoint alone.
-          networkSecurityGroupRulesRequired: 'NoAzureDatabricksRules',
-        }),
-        dependsOn: [...network.dependencies, ...(link?.prerequisites ?? [])],
-        lifecycle: guardData(policy),
-        transform: transform?.workspace,
+    this.resource = addInGroup(place, DatabricksWorkspace, this, 'Resource', {
+      name: this.name,
+      sku: this.checkSku(props.sku ?? 'premium'),
+      managedResourceGroupName: checkName(this, 'managedResourceGroupName', managed, GROUP_NAME),
+      customParameters: {
+        noPublicIp: true,
+        virtualNetworkId,
+        publicSubnetName: hostSubnet.name,
+        publicSubnetNetworkSecurityGroupAssociationId: hostSubnet.securityGroupAssociationId,
+        privateSubnetName: containerSubnet.name,
+        privateSubnetNetworkSecurityGroupAssociationId: containerSubnet.securityGroupAssociationId,
+      },
+      ...(link && {
+        publicNetworkAccessEnabled: link.hasPublicEndpoint,
+        // Clusters then reach the control plane through the endpoint alone.
+        networkSecurityGroupRulesRequired: 'NoAzureDatabricksRules',
       }),
-    );
+      dependsOn: [...network.dependencies, ...(link?.prerequisites ?? [])],
+      guard: policy,
+      transform: transform?.workspace,
+    });
     this.host = `https://${this.resource.workspaceUrl}`;
     this.prepare(props);
   }

@@ -4,8 +4,6 @@ import { Volume as VolumeResource } from '@cdktf/provider-databricks/lib/volume'
 import type { Construct } from 'constructs';
 import { unlessEmpty } from '../core/collections';
 import { isDisposable, removalPolicyOf } from '../core/deployment';
-import { guardData } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
 import { addInWorkspace, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { claimManagedStorage, storageUrl } from './external-location';
 import { MetastoreMemberReference } from './metastore-member';
@@ -186,11 +184,10 @@ export class Volume extends SecurableBase implements IVolume {
       volumeType: storage ? 'EXTERNAL' : 'MANAGED',
       storageLocation: storage && storageUrl(this, storage),
       ...this.commonConfig(props),
-      lifecycle: guardData(removalPolicyOf(this, props.removalPolicy)),
+      guard: removalPolicyOf(this, props.removalPolicy),
       dependsOn: [...schema.dependencies, ...(storage?.location.dependencies ?? [])],
       transform: props.transform?.volume,
     });
-    keepGuard(this.resource);
     this.registerCreated();
   }
 }

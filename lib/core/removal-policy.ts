@@ -1,14 +1,7 @@
-import type { TerraformResourceLifecycle } from 'cdktf';
-
 /** What `cdktf destroy`, or a change that replaces a resource, does to the data in it. */
 export enum RemovalPolicy {
   /** Terraform refuses, also after the construct is removed. To let go of it, see `Retention`. */
   RETAIN = 'retain',
   /** The data is deleted. */
   DESTROY = 'destroy',
-}
-
-/** The lifecycle of a resource that takes its data along. Pass the resource to `keepGuard` too. */
-export function guardData(policy: RemovalPolicy): TerraformResourceLifecycle | undefined {
-  return policy === RemovalPolicy.DESTROY ? undefined : { preventDestroy: true };
 }

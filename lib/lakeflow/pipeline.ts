@@ -5,8 +5,6 @@ import type { Construct, IConstruct } from 'constructs';
 import { fileOf } from '../compute/library';
 import { dependOn, inSameStack } from '../core/dependencies';
 import { Deployment, removalPolicyOf } from '../core/deployment';
-import { guardData } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
 import { AccessList, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
@@ -72,11 +70,10 @@ export class LakeflowPipeline extends WorkspaceConstruct implements ILakeflowPip
     this.resource = addInWorkspace(Pipeline, this, 'Resource', {
       name: this.name,
       ...pipelineSettings(this, props),
-      lifecycle: guardData(removalPolicyOf(this, props.removalPolicy)),
+      guard: removalPolicyOf(this, props.removalPolicy),
       dependsOn: [...schema.dependencies],
       transform: transform?.pipeline,
     });
-    keepGuard(this.resource);
     this.access = new AccessList(this, { pipelineId: this.resource.id }, transform?.permissions);
     const files = [...props.sources, props.root, ...(props.libraries ?? []).map(fileOf)];
     for (const needed of [...files, cluster?.policy])

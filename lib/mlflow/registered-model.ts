@@ -8,8 +8,6 @@ import type { ISchema } from '../catalog/namespace-types';
 import { SchemaMemberReference } from '../catalog/namespace';
 import { SecurableBase, type ISecurable, type SecurableOptions } from '../catalog/securable';
 import { removalPolicyOf } from '../core/deployment';
-import { guardData } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
 import type { Transform } from '../core/transform';
 import { addInWorkspace, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 
@@ -80,11 +78,10 @@ export class RegisteredModel extends SecurableBase implements IRegisteredModel {
       schemaName: schema.name,
       name,
       ...this.commonConfig(props),
-      lifecycle: guardData(removalPolicyOf(this, props.removalPolicy)),
+      guard: removalPolicyOf(this, props.removalPolicy),
       dependsOn: [...schema.dependencies],
       transform: props.transform?.model,
     });
-    keepGuard(this.resource);
     this.registerCreated();
   }
 }

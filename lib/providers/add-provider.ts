@@ -16,7 +16,7 @@ export function addProvider<Provider extends TerraformProvider, T extends object
   owner: IConstruct,
   stack: TerraformStack,
   id: string,
-  { transform, ...config }: ResourceValues<T>,
+  { transform, ...config }: ResourceValues<T> & { readonly guard?: never },
 ): Provider {
   const prepared = applyTransform(escapeDeep(config as T), transform);
   for (const { prop, text } of settingsIn(prepared)) {

@@ -12,8 +12,7 @@ import { inform } from '../core/annotations';
 import { Deployment, removalPolicyOf } from '../core/deployment';
 import type { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
-import { guardData, RemovalPolicy } from '../core/removal-policy';
-import { keepGuard } from '../core/retention';
+import { RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
@@ -96,18 +95,16 @@ export function prepareNewWorkspace(
   }: Extract<MetastoreOptions, { create: true }>): string => {
     const deployment = Deployment.of(workspace);
     const policy = removalPolicyOf(workspace, removalPolicy);
-    return keepGuard(
-      addResource(MetastoreResource, workspace, 'Metastore', {
-        provider,
-        name: name ?? `${deployment.qualifiedName}-${setup.region}`,
-        region: setup.region,
-        owner: owner?.nameIn(workspace),
-        dependsOn: owner && [...owner.dependencies],
-        forceDestroy: policy === RemovalPolicy.DESTROY,
-        lifecycle: guardData(policy),
-        transform: transform?.metastore,
-      }),
-    ).id;
+    return addResource(MetastoreResource, workspace, 'Metastore', {
+      provider,
+      name: name ?? `${deployment.qualifiedName}-${setup.region}`,
+      region: setup.region,
+      owner: owner?.nameIn(workspace),
+      dependsOn: owner && [...owner.dependencies],
+      forceDestroy: policy === RemovalPolicy.DESTROY,
+      guard: policy,
+      transform: transform?.metastore,
+    }).id;
   };
   const metastoreId =
     'id' in metastore

@@ -1,6 +1,11 @@
 import type { TerraformMetaArguments } from 'cdktf';
 import { Construct, type IConstruct } from 'constructs';
-import { resourceConfig, type Binding, type ResourceValues } from '../core/resource-config';
+import {
+  addResource,
+  resourceConfig,
+  type Binding,
+  type ResourceValues,
+} from '../core/resource-config';
 import type { Transform } from '../core/transform';
 import { defaultWorkspace, type IWorkspace } from './workspace-base';
 
@@ -13,16 +18,14 @@ export interface WorkspaceConstructProps {
   readonly workspace?: IWorkspace;
 }
 
-/** {@link resourceConfig} for a resource in a workspace: on its provider, once it is ready. */
-export function workspaceConfig<T extends TerraformMetaArguments>(
+/** `config` on the workspace's provider, once the workspace is ready. */
+function inWorkspace<T extends TerraformMetaArguments>(
   scope: IConstruct,
   workspace: IWorkspace,
-  config: NoInfer<T>,
-  transform?: Transform<NoInfer<T>>,
+  config: T,
 ): T {
   const dependsOn = [...workspace.dependencies, ...(config.dependsOn ?? [])];
-  const provider = config.provider ?? workspace.providerFor(scope);
-  return resourceConfig<T>(scope, { ...config, provider, dependsOn }, transform);
+  return { ...config, provider: config.provider ?? workspace.providerFor(scope), dependsOn };
 }
 
 /** Makes a resource or a data source in `workspace`, below a construct that is in none. */
@@ -31,9 +34,9 @@ export function addResourceIn<Resource, T extends TerraformMetaArguments>(
   Type: Binding<Resource, T>,
   scope: Construct,
   id: string,
-  { transform, ...config }: ResourceValues<T>,
+  values: ResourceValues<T>,
 ): Resource {
-  return new Type(scope, id, workspaceConfig<T>(scope, workspace, config as T, transform));
+  return addResource<Resource, T>(Type, scope, id, inWorkspace(scope, workspace, values));
 }
 
 /** Makes a resource of `owner`, in its workspace. */
@@ -71,6 +74,6 @@ export abstract class WorkspaceConstruct extends Construct {
     config: NoInfer<T>,
     transform?: Transform<NoInfer<T>>,
   ): T {
-    return workspaceConfig<T>(this, this.workspace, config, transform);
+    return resourceConfig<T>(this, inWorkspace<T>(this, this.workspace, config), transform);
   }
 }

@@ -26,7 +26,8 @@ export function define(command: Command): void {
     .option('--upgrade', 'choose the newest providers that are allowed')
     .option('--migrate-state', 'copy the state from where this checkout had it before')
     .action((options: Options) => {
-      const approved = options.expect === undefined ? undefined : readApproved(options.expect);
+      const approved =
+        options.expect === undefined ? undefined : readApproved(options.expect, options);
       return deployStacks(loadEnvironment(options), { ...options, approved });
     });
 }

@@ -1,7 +1,7 @@
 // Access to a state in the workspace is no part of Terraform's plan, but is shown and agreed to with it.
 import { posix } from 'node:path';
 import { getOrCreate } from '../../lib/core/collections';
-import type { StateUser } from '../../lib/core/workspace-state';
+import type { StateUser } from '../../lib/core/stack-notes';
 import type { DatabricksClient } from '../databricks/client';
 import { code, codeList } from '../plan/markdown';
 import { FolderAccess } from '../terraform/workspace-state/access';

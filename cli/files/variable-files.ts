@@ -2,10 +2,10 @@
 // them, so they are passed on, as the CDKTF command line does.
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { STATE_SERVER_VARIABLE } from '../../lib/core/workspace-state';
 import { objectAt } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
 import { readText, parseJson } from '../../lib/system/text';
+import { STATE_SERVER_VARIABLE } from '../../lib/workspace/state-address';
 
 const NAMES = [/^terraform\.tfvars$/, /^terraform\.tfvars\.json$/, /\.auto\.tfvars(\.json)?$/];
 const TAKE_VARIABLES = ['plan', 'apply', 'destroy', 'refresh', 'import', 'console'];

@@ -3,7 +3,7 @@
 import { isPlainObject, sortedBy } from '../../lib/core/collections';
 import { shortHash } from '../../lib/core/hash';
 import { objectAt } from '../../lib/output/json';
-import { STATE_SERVER_VARIABLE } from '../../lib/core/workspace-state';
+import { STATE_SERVER_VARIABLE } from '../../lib/workspace/state-address';
 import type { Change } from './describe/change';
 import { namesIn, pathText } from './describe/diff';
 import { ADDRESSES } from './removed-addresses';

@@ -3,9 +3,9 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { objectAt, type Block } from '../../lib/output/json';
 import type { OutputStack } from '../../lib/output/stack';
-import { workspaceStateFile } from '../../lib/core/workspace-state';
-import { parseJson } from '../../lib/system/text';
 import { shownPath } from '../../lib/system/files';
+import { parseJson } from '../../lib/system/text';
+import { workspaceStateFile } from '../../lib/workspace/state-address';
 
 export interface Backend {
   readonly type: string;

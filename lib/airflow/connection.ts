@@ -7,15 +7,15 @@ import type { Duration } from '../core/duration';
 import { ValidationError } from '../core/errors';
 import { slug } from '../core/names';
 import { checkKnown, checkLiteral, type NameRule } from '../core/validate';
-import type { Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
 import { ServicePrincipal } from '../identity/service-principal';
 import type { Job } from '../jobs/job';
 import type { IScopeVault, ISecretStore, IStoredSecret } from '../secrets/secret-store';
+import type { Grant } from '../workspace/access-list';
 import { sameWorkspace } from '../workspace/identity';
+import { hostOf } from '../workspace/publish';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
-import { hostOf } from '../workspace/publish';
 
 /** Airflow's way into a workspace, created or referred to. */
 export interface IAirflowConnection extends IConstruct {

@@ -13,10 +13,10 @@ import { getOrCreate } from '../core/collections';
 import { inSameStack, stackScope } from '../core/dependencies';
 import { pathInStack } from '../core/names';
 import type { Transform } from '../core/transform';
-import type { Grant } from '../identity/access-list';
 import { ID_ATTRIBUTES, type IPrincipal } from '../identity/principal';
 import { lookUpPrincipalId } from '../identity/principal-id';
 import { ServicePrincipal } from '../identity/service-principal';
+import type { Grant } from '../workspace/access-list';
 import { requireCloud } from '../workspace/workspace-base';
 import {
   addInWorkspace,

@@ -14,22 +14,22 @@ import { warn } from '../core/annotations';
 import { ValidationError } from '../core/errors';
 import { escapeText } from '../core/escape';
 import { pathsOverlap } from '../core/names';
-import { wait } from '../providers/time';
 import type { Transform } from '../core/transform';
 import { checkLiteral, checkName } from '../core/validate';
-import type { Grant } from '../identity/access-list';
 import { accountDeployers, type IPrincipal } from '../identity/principal';
+import { wait } from '../providers/time';
+import type { Grant } from '../workspace/access-list';
 import { joinPath } from '../workspace/paths';
 import type { WorkspaceConstructProps } from '../workspace/workspace-construct';
 import type { AwsConstructProps } from './account';
-import type { IBucket } from './storage';
-import { folderRights, type FolderAccess } from './storage-policies';
 import { InstanceProfileBase } from './instance-profile-base';
 import { INSTANCE_PROFILE_ARN, ROLE_ARN } from './names';
 import { Placement } from './placement';
 import { policyJson, type PolicyStatement, allow } from './policy-document';
-import { addRole, type RoleTransforms } from './roles';
 import { EC2_TRUST } from './role-policies';
+import { addRole, type RoleTransforms } from './roles';
+import type { IBucket } from './storage';
+import { folderRights, type FolderAccess } from './storage-policies';
 import { AwsWorkspace } from './workspace';
 
 /** The settings of a new instance profile. */

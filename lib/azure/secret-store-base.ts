@@ -11,14 +11,13 @@ import {
 import type { RoleAssignmentConfig } from '@cdktf/provider-azurerm/lib/role-assignment';
 import type { ITerraformDependable } from 'cdktf';
 import { Construct, type IConstruct } from 'constructs';
+import { allowWriteOnly } from '../cloud/stack-overrides';
 import { warn } from '../core/annotations';
 import { getOrCreate } from '../core/collections';
 import { ValidationError } from '../core/errors';
 import { addResource } from '../core/resource-config';
-import { allowWriteOnly } from '../cloud/stack-overrides';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkName, UUID, type NameRule } from '../core/validate';
-import type { Grant } from '../identity/access-list';
 import { SecretsByName } from '../secrets/secret-names';
 import type { ISecretScope } from '../secrets/secret-scope';
 import type {
@@ -28,11 +27,12 @@ import type {
   VaultBinding,
 } from '../secrets/secret-store';
 import { checkSecretValue } from '../secrets/secret-value';
+import type { Grant } from '../workspace/access-list';
 import type { IWorkspace } from '../workspace/workspace-base';
+import type { AzureSubscription } from './account';
 import { nameKey } from './names';
 import type { PrivateLinkMemberOptions } from './private-link';
 import { assignRole, toIdentity, type IEntraIdentity } from './roles';
-import type { AzureSubscription } from './account';
 
 /** A Key Vault, created or referred to. */
 export interface IKeyVault extends IScopeVault {

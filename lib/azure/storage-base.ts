@@ -12,12 +12,12 @@ import { type RemovalPolicy } from '../core/removal-policy';
 import { addResource } from '../core/resource-config';
 import type { Transform } from '../core/transform';
 import { checkLiteral, type NameRule } from '../core/validate';
-import { allOf, type Grant } from '../identity/access-list';
+import { allOf, type Grant } from '../workspace/access-list';
 import type { IAccessConnector } from './access-connector';
+import type { AzureSubscription } from './account';
 import { nameKey } from './names';
 import type { PrivateLinkMemberOptions } from './private-link';
 import { assignRole, toIdentity, type IEntraIdentity, type RoleRequest } from './roles';
-import type { AzureSubscription } from './account';
 
 /** What a role on a storage account covers, and where it is assigned. */
 export interface StorageGrantOptions {

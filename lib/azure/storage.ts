@@ -5,8 +5,9 @@ import type { Construct } from 'constructs';
 import { warn } from '../core/annotations';
 import { RemovalPolicy } from '../core/removal-policy';
 import { checkChoice, checkName, type NameRule } from '../core/validate';
-import type { Grant } from '../identity/access-list';
+import type { Grant } from '../workspace/access-list';
 import type { IAccessConnector } from './access-connector';
+import { AzureSubscription, type SubscriptionMemberOptions } from './account';
 import { firewallConfig, type FirewallOptions } from './firewall';
 import { parseResourceId, type ResourceId } from './names';
 import { addInGroup, globalName, placeOf, type AzureConstructProps } from './placement';
@@ -20,7 +21,6 @@ import {
   type StorageAccountOptions,
   type StorageGrantOptions,
 } from './storage-base';
-import { AzureSubscription, type SubscriptionMemberOptions } from './account';
 
 /** How many copies Azure keeps of an account's data, and where. */
 export type Replication = 'LRS' | 'ZRS' | 'GRS' | 'GZRS' | 'RAGRS' | 'RAGZRS';

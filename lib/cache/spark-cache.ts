@@ -13,10 +13,10 @@ import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { RemovalPolicy } from '../core/removal-policy';
 import { checkName, type NameRule } from '../core/validate';
-import { allOf, type Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
 import { Job } from '../jobs/job';
 import type { Compute, WheelTask } from '../jobs/task';
+import { allOf, type Grant } from '../workspace/access-list';
 import { sameWorkspace } from '../workspace/identity';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 

@@ -1,6 +1,6 @@
 import type { IConstruct } from 'constructs';
-import type { Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
+import type { Grant } from '../workspace/access-list';
 import type { IExternalLocation } from './external-location';
 
 export const DEFAULT_LAYERS: readonly string[] = ['bronze', 'silver', 'gold'];

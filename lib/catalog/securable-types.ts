@@ -1,7 +1,7 @@
 import type { ITerraformDependable, TerraformResource } from 'cdktf';
 import type { IConstruct } from 'constructs';
-import type { Grant } from '../identity/access-list';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import type { Grant } from '../workspace/access-list';
 import type { IWorkspace } from '../workspace/workspace-base';
 import type { SecurableType } from './privileges';
 

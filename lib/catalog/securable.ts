@@ -5,13 +5,13 @@ import { ValidationError } from '../core/errors';
 import { stableKey } from '../core/names';
 import type { RemovalPolicy } from '../core/removal-policy';
 import { checkName } from '../core/validate';
-import type { Grant } from '../identity/access-list';
 import {
   accountDeployers,
   isSystemGroup,
   type IPrincipal,
   type IUsable,
 } from '../identity/principal';
+import type { Grant } from '../workspace/access-list';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { GrantLedger } from './grant-ledger';

@@ -10,9 +10,9 @@ import { sortedBy } from '../core/collections';
 import { Deployment } from '../core/deployment';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkName, checkRange } from '../core/validate';
-import { AccessList, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
 import { idIn } from '../workspace/lookup';
 import {
   addInWorkspace,

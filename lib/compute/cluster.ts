@@ -15,12 +15,11 @@ import { Deployment } from '../core/deployment';
 import type { Duration } from '../core/duration';
 import { blame, ValidationError } from '../core/errors';
 import { escapeDeep, escapeText } from '../core/escape';
-import { lazyBlocks } from '../core/lazy-blocks';
-import { replaceOnRemoval, type StickySettings } from '../core/sticky-settings';
 import type { Transform } from '../core/transform';
-import { AccessList, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
+import { lazyBlocks } from '../workspace/lazy-blocks';
 import { idIn } from '../workspace/lookup';
 import { addInWorkspace, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { ClusterBase } from './cluster-base';
@@ -28,6 +27,7 @@ import type { ClusterOptions } from './cluster-options';
 import type { ComputeFeatures, ICompute, SettingValue } from './compute';
 import { classicLibrary } from './library';
 import { keptUnderPolicy } from './nodes';
+import { replaceOnRemoval, type StickySettings } from './sticky-settings';
 
 /** An all-purpose cluster, created or referred to. */
 export interface ICluster extends ICompute, IUsable {

@@ -8,7 +8,6 @@ import { sharedTable } from './registry';
 import { notesOf } from './stack-notes';
 
 const waivedIn = sharedTable<string, true>('not-secrets');
-
 const REFER = 'Keep it in a secret scope, and pass that secret.';
 
 /**

@@ -1,7 +1,13 @@
 import type { TerraformStack } from 'cdktf';
 import { getOrCreate } from './collections';
 import { sharedTable } from './registry';
-import type { StateUser } from './workspace-state';
+
+/** Someone who may use the folder of the states. A principal's id is unknown until it is made. */
+export interface StateUser {
+  readonly kind: 'user' | 'group' | 'servicePrincipal' | 'servicePrincipalNamed';
+  readonly name: string;
+  readonly level: 'CAN_READ' | 'CAN_MANAGE';
+}
 
 /** What the policy rules need to know of a stack, beyond its Terraform. */
 export interface StackNotes {

@@ -1,4 +1,4 @@
-export type { Grant } from './access-list';
+export type { Grant } from '../workspace/access-list';
 export type { Entitlement } from './entitlements';
 export { Group } from './group';
 export type { GroupProps } from './group';

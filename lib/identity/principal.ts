@@ -8,7 +8,6 @@ import type { IPrincipal, PrincipalKind } from '../workspace/principal';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { ENTITLEMENTS, type Entitlement } from './entitlements';
 
-export { NAME_ATTRIBUTES } from '../workspace/principal';
 export type { IPrincipal, PrincipalKind };
 
 /** Something that a job or a cluster uses: a secret, a file, a policy, an experiment. */

@@ -7,15 +7,15 @@ import { Token } from 'cdktf';
 import type { Construct } from 'constructs';
 import { ValidationError } from '../core/errors';
 import type { Transform } from '../core/transform';
+import { type WorkspaceMember, NAME_ATTRIBUTES } from '../workspace/principal';
+import { claimAccess } from '../workspace/sole-owner';
 import {
   addInWorkspace,
   WorkspaceConstruct,
   type WorkspaceConstructProps,
 } from '../workspace/workspace-construct';
-import type { WorkspaceMember } from '../workspace/principal';
-import { claimAccess } from '../workspace/sole-owner';
 import { entitlementConfig } from './entitlements';
-import { ID_ATTRIBUTES, identityOf, isSystemGroup, NAME_ATTRIBUTES } from './principal';
+import { ID_ATTRIBUTES, identityOf, isSystemGroup } from './principal';
 
 /** Changes to the resources that add a principal to a workspace. */
 export interface WorkspaceAssignmentTransforms {

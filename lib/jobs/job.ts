@@ -15,12 +15,12 @@ import { dependOn } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
 import { escapeDeep } from '../core/escape';
-import { lazyBlocks } from '../core/lazy-blocks';
 import { quote } from '../core/suggest';
 import { checkKnown, checkName, type NameRule } from '../core/validate';
-import { AccessList, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
+import { lazyBlocks } from '../workspace/lazy-blocks';
 import { idIn } from '../workspace/lookup';
 import type { IWorkspace } from '../workspace/workspace-base';
 import {

@@ -2,8 +2,8 @@
 import type { Job as JobResource } from '@cdktf/provider-databricks/lib/job';
 import type { Construct } from 'constructs';
 import { keptUnderPolicy } from '../compute/nodes';
+import { replaceOnRemoval } from '../compute/sticky-settings';
 import { resolveIn } from '../core/resolve';
-import { replaceOnRemoval } from '../core/sticky-settings';
 import { NO_BLANK_ADDRESS } from './blank-address';
 
 interface ClusterBlock {

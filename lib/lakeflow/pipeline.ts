@@ -5,9 +5,9 @@ import type { Construct, IConstruct } from 'constructs';
 import { fileOf } from '../compute/library';
 import { dependOn, inSameStack } from '../core/dependencies';
 import { Deployment, removalPolicyOf } from '../core/deployment';
-import { AccessList, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
 import { lookupFrom } from '../workspace/lookup';
 import type { IWorkspace } from '../workspace/workspace-base';
 import {

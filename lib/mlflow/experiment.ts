@@ -9,9 +9,9 @@ import type { IVolume } from '../catalog/namespace-types';
 import { Deployment } from '../core/deployment';
 import { pathInStack, slug } from '../core/names';
 import type { Transform } from '../core/transform';
-import { AccessList, allOf, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { AccessList, allOf, type Grant } from '../workspace/access-list';
 import { deploymentFolder, ensureFolder, parentFolder } from '../workspace/folder';
 import { checkWorkspacePath } from '../workspace/paths';
 import {

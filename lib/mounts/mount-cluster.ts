@@ -9,8 +9,8 @@ import { ValidationError } from '../core/errors';
 import { escapeText } from '../core/escape';
 import { pathInStack } from '../core/names';
 import type { Transform } from '../core/transform';
-import { AccessList } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
+import { AccessList } from '../workspace/access-list';
 import type { IWorkspace } from '../workspace/workspace-base';
 import { addInWorkspace, WorkspaceConstruct } from '../workspace/workspace-construct';
 

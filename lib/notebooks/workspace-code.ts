@@ -8,11 +8,11 @@ import { pathInStack, pathsOverlap, slug } from '../core/names';
 import { quote } from '../core/suggest';
 import type { Transform } from '../core/transform';
 import { checkKnown } from '../core/validate';
-import { allOf, type Grant } from '../identity/access-list';
 import type { IPrincipal } from '../identity/principal';
+import { allOf, type Grant } from '../workspace/access-list';
 import { deploymentFolder, parentFolder } from '../workspace/folder';
-import { checkWorkspacePath, warnIfShared } from '../workspace/paths';
 import { workspaceTable } from '../workspace/identity';
+import { checkWorkspacePath, warnIfShared } from '../workspace/paths';
 import { WorkspaceConstruct, type WorkspaceConstructProps } from '../workspace/workspace-construct';
 import { CodeAccess, type CodeLevel } from './code-access';
 

@@ -107,7 +107,6 @@ export class Expressions {
   /** `value` as a literal where it can be worked out, else as an {@link Expression}. */
   evaluate(value: unknown, hops = 0): unknown {
     if (typeof value !== 'string') return value ?? undefined;
-
     let [text, end] = ['', 0];
     for (const { 0: whole, 1: inner = whole, index } of expressionsIn(value)) {
       const found = hops < MOST_HOPS ? this.resolve(inner.trim(), hops + 1) : undefined;

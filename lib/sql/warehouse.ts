@@ -9,9 +9,9 @@ import type { Duration } from '../core/duration';
 import { blame, ValidationError } from '../core/errors';
 import type { Transform } from '../core/transform';
 import { checkChoice, checkKnown, checkName, checkRange } from '../core/validate';
-import { AccessList, type Grant } from '../identity/access-list';
 import { ObjectReference } from '../identity/object-reference';
 import type { IPrincipal, IUsable } from '../identity/principal';
+import { AccessList, type Grant } from '../workspace/access-list';
 import { idIn } from '../workspace/lookup';
 import type { IWorkspace } from '../workspace/workspace-base';
 import {

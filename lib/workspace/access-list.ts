@@ -11,9 +11,9 @@ import { sortedBy } from '../core/collections';
 import { addressOf, dependOn, revision } from '../core/dependencies';
 import { ValidationError } from '../core/errors';
 import { escapeText } from '../core/escape';
-import { lazyBlocks } from '../core/lazy-blocks';
 import { forgetChild } from '../core/retention';
 import type { Transform } from '../core/transform';
+import { lazyBlocks } from './lazy-blocks';
 import { mayDeploy, NAME_ATTRIBUTES, type IPrincipal } from './principal';
 import { addInWorkspace, type WorkspaceConstruct } from './workspace-construct';
 
@@ -21,6 +21,11 @@ import { addInWorkspace, type WorkspaceConstruct } from './workspace-construct';
 export interface Grant {
   /** The resources that give the access. */
   readonly dependencies: readonly ITerraformDependable[];
+}
+
+/** Several grants as one. */
+export function allOf(...grants: readonly (Grant | undefined)[]): Grant {
+  return { dependencies: grants.flatMap((grant) => grant?.dependencies ?? []) };
 }
 
 /** From lowest to highest. Each kind of object has some of them. */

@@ -10,16 +10,12 @@ import type { Construct } from 'constructs';
 import { stackSingleton } from '../core/dependencies';
 import { Deployment } from '../core/deployment';
 import { ValidationError } from '../core/errors';
-import { notesOf } from '../core/stack-notes';
+import { notesOf, type StateUser } from '../core/stack-notes';
 import { quote } from '../core/suggest';
 import { checkKnown } from '../core/validate';
-import {
-  STATE_SERVER_VARIABLE,
-  workspaceStateAddress,
-  type StateUser,
-} from '../core/workspace-state';
 import { checkWorkspacePath, joinPath } from './paths';
 import type { IPrincipal } from './principal';
+import { STATE_SERVER_VARIABLE, workspaceStateAddress } from './state-address';
 
 /** Where a {@link WorkspaceBackend} keeps the state. */
 export interface WorkspaceBackendProps {

@@ -1,6 +1,6 @@
 import { signIn } from '../../cli/databricks/sign-in';
 import { FolderAccess } from '../../cli/terraform/workspace-state/access';
-import type { StateUser } from '../../lib/core/workspace-state';
+import type { StateUser } from '../../lib/core/stack-notes';
 import {
   CALLERS,
   LoopbackWorkspace,

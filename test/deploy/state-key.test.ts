@@ -1,5 +1,5 @@
 import { Testing } from 'cdktf';
-import { workspaceStateFile } from '../../lib/core/workspace-state';
+import { workspaceStateFile } from '../../lib/workspace/state-address';
 import { ACCOUNT, build, complete, refusal } from '../stacks/support';
 
 function workload(body: string, environment = '') {

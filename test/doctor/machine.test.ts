@@ -1,6 +1,6 @@
 import { checkVariables } from '../../cli/doctor/machine';
-import { STATE_SERVER_VARIABLE } from '../../lib/core/workspace-state';
 import { stacksFrom } from '../../lib/output/stack';
+import { STATE_SERVER_VARIABLE } from '../../lib/workspace/state-address';
 import { tempFolder } from '../support/tools';
 
 const variable = { key: {}, 'api-key': {}, region: { default: 'eu' }, [STATE_SERVER_VARIABLE]: {} };

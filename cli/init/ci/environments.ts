@@ -1,11 +1,11 @@
-import { objectAt, type Block } from '../../../lib/output/json';
 import { sortedBy, sortedUnique } from '../../../lib/core/collections';
 import { LakehouseError } from '../../../lib/core/errors';
+import type { StateUser } from '../../../lib/core/stack-notes';
 import { quote } from '../../../lib/core/suggest';
-import type { StateUser } from '../../../lib/core/workspace-state';
+import { objectAt, type Block } from '../../../lib/output/json';
+import { providerBlocks, type OutputStack } from '../../../lib/output/stack';
 import { cloudOfHost } from '../../../lib/workspace/host';
 import { environmentOf } from '../../app/environments';
-import { providerBlocks, type OutputStack } from '../../../lib/output/stack';
 import { requiredVariables } from '../../files/variable-files';
 import type { Starter } from '../starter-config';
 import { localStateError } from '../state';

@@ -2,8 +2,9 @@
 // permission goes when its holder leaves the configuration, and one that an admin gave stays.
 import { mapValues } from '../../../lib/core/collections';
 import { ignoreUserError } from '../../../lib/core/errors';
-import type { StateUser } from '../../../lib/core/workspace-state';
+import type { StateUser } from '../../../lib/core/stack-notes';
 import { objectAt } from '../../../lib/output/json';
+import { parseJson } from '../../../lib/system/text';
 import type { DatabricksClient } from '../../databricks/client';
 import { readFile, writeFile } from '../../databricks/files';
 import { holdsState } from '../state';
@@ -15,7 +16,6 @@ import {
   type Entry,
   type Permission,
 } from './folder';
-import { parseJson } from '../../../lib/system/text';
 
 const LIST = 'access.json';
 const LEVELS = ['CAN_READ', 'CAN_RUN', 'CAN_EDIT', 'CAN_MANAGE'];

@@ -9,12 +9,12 @@ import { getOrCreate } from '../../../lib/core/collections';
 import { shortHash } from '../../../lib/core/hash';
 import { objectAt } from '../../../lib/output/json';
 import type { OutputStack } from '../../../lib/output/stack';
-import { STATE_SERVER_VARIABLE } from '../../../lib/core/workspace-state';
+import { parseJson } from '../../../lib/system/text';
+import { STATE_SERVER_VARIABLE } from '../../../lib/workspace/state-address';
 import { backendOf } from '../backend';
 import { lockError, type LockInfo } from '../locks';
 import type { Diagnostic } from '../messages';
 import { StateStore } from './store';
-import { parseJson } from '../../../lib/system/text';
 
 /** In a stack's folder: where Terraform leaves a state that its backend did not take. */
 export const UNSAVED_STATE_FILE = 'errored.tfstate';

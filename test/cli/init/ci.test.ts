@@ -5,8 +5,8 @@ import { ciFile } from '../../../cli/init/ci';
 import { environmentsOfOutput } from '../../../cli/init/ci/environments';
 import { pythonVersionOf } from '../../../cli/init/ci/python-version';
 import { requireSettings } from '../../../cli/init/ci/scripts';
-import { STATE_SERVER_VARIABLE } from '../../../lib/core/workspace-state';
 import { stacksFrom } from '../../../lib/output/stack';
+import { STATE_SERVER_VARIABLE } from '../../../lib/workspace/state-address';
 import { run, tempFolder } from '../../support/tools';
 import { PIPELINES, TEMPLATES } from './pipelines';
 

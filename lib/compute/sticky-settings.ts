@@ -1,7 +1,7 @@
 import { TerraformResource } from 'cdktf';
 import type { Construct } from 'constructs';
-import { attributesOf } from './attributes';
-import { addressOf, replaceOnChange } from './dependencies';
+import { attributesOf } from '../core/attributes';
+import { addressOf, replaceOnChange } from '../core/dependencies';
 
 /**
  * Settings that the provider cannot change in place, by name. `true` or `false` says whether one is

@@ -1,6 +1,6 @@
 import { Lazy, type IResolvable } from 'cdktf';
-import { isPlainObject } from './collections';
-import { checkNoSecretsIn } from './no-secret';
+import { isPlainObject } from '../core/collections';
+import { checkNoSecretsIn } from '../core/no-secret';
 
 // The bindings spell out every attribute. Without the unset ones, CDKTF has far less to walk.
 function withoutUnset(value: unknown): unknown {

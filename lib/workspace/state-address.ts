@@ -7,13 +7,6 @@ const REFUSAL =
 /** The variable that tells a stack where our command serves the states of other stacks. */
 export const STATE_SERVER_VARIABLE = 'lakehouse_state_server';
 
-/** Someone who may use the folder of the states. A principal's id is unknown until it is made. */
-export interface StateUser {
-  readonly kind: 'user' | 'group' | 'servicePrincipal' | 'servicePrincipalNamed';
-  readonly name: string;
-  readonly level: 'CAN_READ' | 'CAN_MANAGE';
-}
-
 /** @param file A workspace path, in which a leading `~` is the caller's home folder. */
 export function workspaceStateAddress(file: string): string {
   return REFUSAL + file;

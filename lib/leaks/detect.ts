@@ -23,6 +23,13 @@ const CERTAIN_NAMES = compile(table.names.filter((row: Row) => row.value === und
 const HARMLESS = compile(table.harmless);
 const FORMS = compile(table.forms, 'dg').map(({ value }) => value);
 const HARMLESS_IN_CODE = [...HARMLESS, ...compile(table.harmlessInCode)];
+// Without braces or quotes, `name: word` is as often prose as a setting.
+const HARMLESS_IN_YAML = [...HARMLESS_IN_CODE, ...compile(table.harmlessInYaml)];
+const HARMLESS_IN: Record<string, typeof HARMLESS> = {
+  option: HARMLESS,
+  setting: HARMLESS,
+  yaml: HARMLESS_IN_YAML,
+};
 const PATTERNS = Object.fromEntries(
   Object.entries(table.patterns).map(([way, it]) => [way, new RegExp(it, 'gi')]),
 ) as Record<keyof typeof table.patterns, RegExp>;
@@ -42,7 +49,7 @@ function namesSecret(name: string, value: string, harmless = HARMLESS): boolean 
 /** The literals that `text` gives to a secret's name, in any of these ways. */
 function assignedIn(text: string, ...ways: (keyof typeof PATTERNS)[]): string[] {
   return ways.flatMap((way) => {
-    const harmless = way === 'option' || way === 'setting' ? HARMLESS : HARMLESS_IN_CODE;
+    const harmless = HARMLESS_IN[way] ?? HARMLESS_IN_CODE;
     return [...text.matchAll(PATTERNS[way])].flatMap(([, name = '', value = '']) =>
       namesSecret(name, value, harmless) && value.search(PATTERNS.placeholder) < 0 ? value : [],
     );
@@ -69,7 +76,10 @@ export function hasSecretForm(text: string): boolean {
 /** The secrets in a setting: all of its value if the name says so, else the parts that look like one. */
 export function secretsOf(name: string, value: string): string[] {
   if (namesSecret(name, value)) return [value];
-  return [...formsIn(value), ...assignedIn(value, 'option', 'flag', 'assignment', 'yaml')];
+  return [
+    ...formsIn(value),
+    ...assignedIn(value, 'option', 'flag', 'assignment', 'flowMap', 'yaml'),
+  ];
 }
 
 export function isSecret(name: string, value: string): boolean {

@@ -26,6 +26,7 @@ _NAMES = _compile(_TABLE["names"])
 _HARMLESS = _compile(_TABLE["harmless"])
 _FORMS = [form for _, form in _compile(_TABLE["forms"])]
 _HARMLESS_IN_CODE = _compile(_TABLE["harmlessInCode"])
+_HARMLESS_IN_YAML = _HARMLESS_IN_CODE + _compile(_TABLE["harmlessInYaml"])
 PATTERNS: dict[str, re.Pattern[str]] = {
     way: re.compile(it, re.ASCII | re.I) for way, it in _TABLE["patterns"].items()
 }
@@ -58,8 +59,9 @@ def is_secret(name: str, value: str, among_credentials: bool = False) -> bool:
         or _has_form(value)
         or any(_names_secret(*option) for option in PATTERNS["option"].findall(value))
         or any(
-            _names_secret(*it) and not _fits(_HARMLESS_IN_CODE, *it)
-            for way in ("flag", "assignment", "yaml")
+            _names_secret(*it)
+            and not _fits(_HARMLESS_IN_YAML if way == "yaml" else _HARMLESS_IN_CODE, *it)
+            for way in ("flag", "assignment", "flowMap", "yaml")
             for it in PATTERNS[way].findall(value)
         )
     )

@@ -9,8 +9,21 @@ import { STATE_SERVER_VARIABLE } from '../../lib/workspace/state-address';
 
 const NAMES = [/^terraform\.tfvars$/, /^terraform\.tfvars\.json$/, /\.auto\.tfvars(\.json)?$/];
 const TAKE_VARIABLES = ['plan', 'apply', 'destroy', 'refresh', 'import', 'console'];
-/** A line that gives a variable a value, with that value if it is text with no template in it. */
-const ASSIGNMENT = /^([ \t]*)([\p{ID_Continue}-]+)\s*=\s*("(?:[^"\\$%\n]|\\.)*")?/gmu;
+/** Quoted text. A template in it may hold quotes of its own. */
+const QUOTED = /"(?:\\.|\$\$\{|%%\{|[$%]\{(?:[^"}]|"[^"]*")*\}|[^"\n])*"?/.source;
+const HEREDOC = /<<-?(\S+)\n(?:[^\n]*\n)*?[ \t]*\1[ \t]*$/.source;
+/** Found in one pass, since each may hold what would start another. */
+const TEXT_OR_COMMENT = new RegExp(
+  String.raw`${QUOTED}|${HEREDOC}|(?:#|//)[^\n]*|/\*[^]*?\*/`,
+  'gm',
+);
+/** An assignment, with its value if that is text with no template in it; other text; or a brace. */
+const PART = new RegExp(
+  String.raw`([\p{ID_Continue}-]+)\s*=(?!=)(?:\s*("(?:[^"\\$%\n]|\\.)*")[ \t]*$)?|${QUOTED}|[{}]`,
+  'gmu',
+);
+
+type Assignment = [name: string, value: unknown];
 
 /** The variables that someone must give a value. The commands set the state's server themselves. */
 export function requiredVariables({ json }: OutputStack): string[] {
@@ -36,18 +49,25 @@ export function withVariableFiles(args: readonly string[], cwd: string): string[
   return [command, ...variableFiles().map((file) => `-var-file=${file}`), ...rest];
 }
 
+function assignmentsInHcl(text: string): Assignment[] {
+  const code = text.replace(TEXT_OR_COMMENT, (it) => (it.startsWith('"') ? it : ' '));
+  const found: Assignment[] = [];
+  let depth = 0;
+  for (const [part, name, value = ''] of code.matchAll(PART)) {
+    if (part === '{') depth++;
+    else if (part === '}') depth--;
+    else if (name && depth === 0) found.push([name, parseJson(value)]);
+  }
+  return found;
+}
+
 /** Each variable that the files of a folder set, in order, with its value where that can be read. */
-export function assignmentsIn(folder: string): [name: string, value: unknown][] {
+export function assignmentsIn(folder: string): Assignment[] {
   return variableFiles(folder).flatMap((file) => {
     const text = readText(file);
-    if (file.endsWith('.json')) return Object.entries(objectAt(parseJson(text)));
-    return [...text.replace(/^\s*\/\*[^]*?\*\//gm, '').matchAll(ASSIGNMENT)].map(
-      // An indented line may be an entry of a map.
-      ([, indent, name = '', value = '']): [string, unknown] => [
-        name,
-        indent ? undefined : parseJson(value),
-      ],
-    );
+    return file.endsWith('.json')
+      ? Object.entries(objectAt(parseJson(text)))
+      : assignmentsInHcl(text);
   });
 }
 

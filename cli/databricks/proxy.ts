@@ -7,19 +7,25 @@ import { LakehouseError } from '../../lib/core/errors';
 
 const LOOPBACK = ['127.0.0.0/8', '::1'];
 
+/** Spelled by URL first, since the library would take `::192.0.2.7` for an IPv4 address. */
+function asIpv6(address: string): ipaddr.IPv6 {
+  const { hostname } = new URL(`http://[${isIP(address) === 4 ? '::ffff:' : ''}${address}]`);
+  return ipaddr.IPv6.parse(hostname.slice(1, -1));
+}
+
 function isInRange(address: string, range: string): boolean {
   const [, start = '', bits] = /^([^%]*?)(?:\/(\d+))?$/.exec(range) ?? [];
   if (!isIP(start)) return false;
-  // An IPv4 address is one also in IPv6's spelling, so the range's size is counted from its end.
-  const [host, first] = [ipaddr.process(address), ipaddr.process(start)];
-  const free = bits === undefined ? 0 : (isIP(start) === 4 ? 32 : 128) - Number(bits);
-  const prefix = 8 * first.toByteArray().length - free;
-  return host.kind() === first.kind() && free >= 0 && prefix >= 0 && host.match(first, prefix);
+  const prefix = bits === undefined ? 128 : Number(bits) + (isIP(start) === 4 ? 96 : 0);
+  const host = asIpv6(address);
+  // A range that is wider than all of IPv4, such as `::/0`, holds no IPv4 address.
+  const least = host.isIPv4MappedAddress() ? 96 : 0;
+  return prefix >= least && prefix <= 128 && host.match(asIpv6(start), prefix);
 }
 
 /** `a.com` stands for itself and its subdomains, and `.a.com` or `*.a.com` for the subdomains. */
 function isInDomain(host: string, domain: string): boolean {
-  const [, onlyBelow, name = ''] = /^(\*?\.)?(.*)$/.exec(domain) ?? [];
+  const [, onlyBelow, name = ''] = /^(\*?\.)?([^/]*)$/.exec(domain) ?? [];
   const ascii = domainToASCII(name);
   return ascii !== '' && (host.endsWith(`.${ascii}`) || (!onlyBelow && host === ascii));
 }

@@ -9,7 +9,7 @@ import {
   RUNTIME_PACKAGE,
   UNCOMMITTED,
 } from '../../lib/kedro/release';
-import { Expression, Expressions, literalEnd, literalText } from '../../lib/output/expressions';
+import { Expression, Expressions, literalText } from '../../lib/output/expressions';
 import { readFile } from '../databricks/files';
 import type { DeployedJob } from './jobs';
 
@@ -26,7 +26,9 @@ function knownEnd(expressions: Expressions, text: string): string {
   const value = expressions.evaluate(text);
   if (!(value instanceof Expression)) return String(value);
   const uploadedTo = value.from?.values.path;
-  return typeof uploadedTo === 'string' ? knownEnd(expressions, uploadedTo) : literalEnd(text);
+  if (typeof uploadedTo === 'string') return knownEnd(expressions, uploadedTo);
+  // From the last brace, since an expression may hold others.
+  return text.replace(/^.*\}/s, '');
 }
 
 /** An upload's path holds a hash of its content, so other code has other paths. */

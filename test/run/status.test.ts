@@ -51,6 +51,16 @@ test('it shows the link, the release, and the next and last runs', async () => {
   });
 });
 
+test('a part of an expression is not taken for the path of other code', async () => {
+  const writing = (file: string) => [
+    task('load', [], { python_wheel_task: { parameters: [file] } }),
+  ];
+  await app.deploy(writing('eu_west.json'));
+  app.synthesize(writing('${replace("eu/${var.zone}", "/", "_")}.json'));
+  const { jobs } = JSON.parse((await app.lakehouse('status --json')).output);
+  expect(jobs).toMatchObject([{ matchesLocalCode: true }]);
+});
+
 test('an environment that is not deployed says so', async () => {
   app.synthesize([task('load')]);
   expect(await app.lakehouse('status')).toEqual({

@@ -393,6 +393,12 @@ describe('a pipeline', () => {
     expect(guard.for_each).toEqual({ [`databricks_pipeline.${resource.friendlyUniqueId}`]: true });
   });
 
+  test.each(['configuration', 'tags'])('refuses a literal secret in its %s', (prop) => {
+    const given = () => pipeline({ [prop]: { 'db.password': 'hunter2hunter2' } });
+    expect(given).toThrow(`${prop}.db.password: this looks like a literal secret`);
+    expect(given).not.toThrow('hunter2');
+  });
+
   test('does not run by itself in development', () => {
     expect(pipeline({ continuous: true }, DEVELOPMENT)).toMatchObject({
       development: true,

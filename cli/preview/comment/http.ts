@@ -1,11 +1,11 @@
-import { LakehouseError } from '../../../lib/core/errors';
+import { ignoreUserError, LakehouseError } from '../../../lib/core/errors';
 import { parseJson } from '../../../lib/system/text';
-import { Transport, type HttpReply } from '../../databricks/transport';
+import { Transport, type HttpReply, type HttpRequest } from '../../databricks/transport';
 
 const ATTEMPTS = 4;
 const MOST_REDIRECTS = 3;
 const MOST_PAGES = 100;
-
+const TIMEOUT_MS = 60_000;
 const LONGEST_WAIT_MS = 5 * 60_000;
 
 /** A request that the host refused, or did not answer (status 0). */
@@ -48,6 +48,21 @@ function hostMessage(text: string): string {
   const { message, error } = parseJson<Record<string, unknown>>(text) ?? {};
   const said = message ?? error ?? '';
   return typeof said === 'string' ? said : JSON.stringify(said);
+}
+
+/** For a proxy that the transport refuses, such as SOCKS. A runner may reach its host without it. */
+async function sendDirectly({ url, ...request }: HttpRequest): Promise<HttpReply> {
+  try {
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
+    const reply = await fetch(url, { ...request, redirect: 'manual', signal });
+    const body = Buffer.from(await reply.arrayBuffer());
+    return { status: reply.status, headers: Object.fromEntries(reply.headers), body };
+  } catch (error) {
+    const { name, cause } = error as Error;
+    // The error's own message can quote a header, and so the token.
+    const why = (cause as Error | undefined)?.message || name;
+    return { status: 0, headers: {}, body: Buffer.from(why) };
+  }
 }
 
 /** A JSON API at one origin. The token goes to no other, whatever links and redirects say. */
@@ -129,9 +144,15 @@ export class Api {
       throw new HostError(`the host pointed to ${url.origin}, where the token is not sent`, 400);
     }
     const json = 'application/json';
-    const headers = { accept: json, 'content-type': json, ...this.headers };
+    const headers = {
+      accept: json,
+      'content-type': json,
+      'user-agent': 'cdktf-lakehouse',
+      ...this.headers,
+    };
     const request = { method, url, headers, body: JSON.stringify(body), repeatable: false };
-    const reply = await this.transport.once(request);
+    const reply =
+      (await this.transport.once(request).catch(ignoreUserError)) ?? (await sendDirectly(request));
     const { location } = reply.headers;
     const moved = [301, 302, 307, 308].includes(reply.status) && redirects < MOST_REDIRECTS;
     return moved && location

@@ -77,6 +77,16 @@ describe('jobs', () => {
     }
   });
 
+  test('another outcome is told once, though its dependency is listed twice', () => {
+    const waiting = (outcome: string) => {
+      const wait = { task_key: 'check', outcome };
+      return { task: [{ task_key: 'check' }, { task_key: 'publish', depends_on: [wait, wait] }] };
+    };
+    expect(jobReport(waiting('true'), waiting('false')).summary).toEqual([
+      'task `publish` now runs when `check` is false',
+    ]);
+  });
+
   test('tasks are compared by key, and new code is said once', () => {
     const { markdown, attributes } = jobReport(
       {

@@ -138,7 +138,7 @@ function orderPhrases({ tasks, edges }: TaskGraph): Phrase[] {
 
 /** Tasks that wait for another outcome of the same condition. */
 function outcomePhrases(was: Tasks, now: Tasks): Phrase[] {
-  return [...now].flatMap(([task, { waits }]) =>
+  const phrases = [...now].flatMap(([task, { waits }]) =>
     waits.flatMap(({ key, outcome }) => {
       const waitedFor = (wanted: Value): boolean | undefined =>
         was.get(task)?.waits.some((it) => it.key === key && it.outcome === wanted);
@@ -147,6 +147,7 @@ function outcomePhrases(was: Tasks, now: Tasks): Phrase[] {
       return flipped ? [`task ${code(task)} now runs when ${code(key)} is ${isTrue}`] : [];
     }),
   );
+  return [...new Set(phrases)];
 }
 
 /** What happens to a job's tasks, and their graph if that changes. */

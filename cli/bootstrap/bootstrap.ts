@@ -6,6 +6,7 @@ import { ConfigFile } from '../../config/file';
 import { LakehouseError } from '../../lib/core/errors';
 import { readOutput } from '../../lib/output/read';
 import type { OutputStack } from '../../lib/output/stack';
+import { shownPath } from '../../lib/system/files';
 import {
   BOOTSTRAP_OUTPUT,
   BOOTSTRAP_STACK,
@@ -16,6 +17,7 @@ import type { BootstrapRequest } from '../../stacks/bootstrap';
 import type { ConfigOptions } from '../app/options';
 import { publish } from '../app/publish';
 import { deployStacks } from '../deploy/deploy';
+import type { AdviceChoice } from '../plan/known-errors';
 import { deployedValue } from '../terraform/outputs';
 import { failure, withTerraform } from '../terraform/runner';
 import { parseState } from '../terraform/state';
@@ -86,6 +88,7 @@ export async function bootstrap(options: BootstrapOptions): Promise<void> {
 
   console.log(`Bootstrapping ${account} for ${environments.map(({ name }) => name).join(', ')}.`);
   let stack = synthesize(folder, request, local);
+  const choice: AdviceChoice = { app: shownPath(folder), bootstrap: options };
   await deployStacks(
     {
       name: BOOTSTRAP_STACK,
@@ -93,6 +96,7 @@ export async function bootstrap(options: BootstrapOptions): Promise<void> {
       stacks: [stack],
       borrowed: [],
       all: [stack],
+      choice,
     },
     { yes: options.yes, allowDataLoss: options.allowDataLoss, doctor: false },
   );

@@ -194,11 +194,30 @@ const KNOWN: readonly Known[] = [
   },
 ];
 
+/** For a bootstrap, `app` is the folder of its stack, which `unlock` and `terraform` can work on. */
+export interface AdviceChoice extends Choice {
+  /** What makes that bootstrap run again. `deploy` and `doctor` are of no use to it. */
+  readonly bootstrap?: Choice;
+}
+
+function adviceOnBootstrap(
+  error: Diagnostic,
+  type: string,
+  { config, env }: Choice,
+): string | undefined {
+  const again = `run "${commandLine('bootstrap', { config, env })}" again`;
+  if (lineOf(error).includes('errored.tfstate'))
+    return `The new state could not be saved, and is in errored.tfstate in the stack's folder under .lakehouse/bootstrap. Keep that folder, and ${again}.`;
+  if (type.startsWith('databricks_') && isDenial(error))
+    return `You lack a right in Databricks. Sign in as an account admin who is also an admin of each workspace that exists, and ${again}.`;
+  return undefined;
+}
+
 /** The cause and the fix, in plain text, if the error is a known one. */
 export function adviceOn(
   error: Diagnostic,
   stackName: string,
-  { config, app }: Choice = {},
+  { config, app, bootstrap }: AdviceChoice = {},
 ): string | undefined {
   const command = (name: string): string =>
     `"${commandLine(name, { config, app, env: groupOf(stackName) })}"`;
@@ -207,6 +226,8 @@ export function adviceOn(
     return `The state of ${stackName} is locked: ${describeLock(lock)}. Wait, or if that command has died, run ${command('unlock')}.`;
   }
   const [, type = ''] = /^(?:module\.[^.]+\.)*(\w+)\./.exec(error.address ?? '') ?? [];
+  const special = bootstrap && adviceOnBootstrap(error, type, bootstrap);
+  if (special) return special;
   for (const { says, type: wanted, advice } of KNOWN) {
     const found = wanted?.test(type) === false ? null : says.exec(lineOf(error));
     if (found) return typeof advice === 'string' ? advice : advice(found, command);

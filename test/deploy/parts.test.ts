@@ -286,6 +286,17 @@ test('a suggested command works on the same file or app, and on the whole enviro
   );
 });
 
+test.each([
+  ['Failed to save errored.tfstate', '', 'under .lakehouse/bootstrap. Keep that folder, and run'],
+  ['This API is only accessible by admins', 'databricks_service_principal.p', 'account admin'],
+  ['403 Forbidden', 'databricks_permission_assignment.a', 'account admin'],
+])('after %j, a bootstrap is to be run again, and no other command', (summary, address, cause) => {
+  const choice = { app: '.lakehouse/bootstrap/s', bootstrap: { config: 'b.yml', env: 'prod' } };
+  const advice = adviceOn(error(summary, { address }), 'bootstrap', choice);
+  expect(advice).toContain(cause);
+  expect(advice?.match(/npx [^"]*/g)).toEqual(['npx lakehouse bootstrap -c b.yml -e prod']);
+});
+
 describe('the terminal', () => {
   test('gets a short summary of a large plan, with every loss in it', () => {
     const many = (make: (n: number) => object, length = 200) =>

@@ -46,6 +46,14 @@ describeWithStandIns('lakehouse bootstrap on the stand-in providers', () => {
     const again = await lakehouse(clone, 'bootstrap', '--yes');
     expect(again).toMatchObject({ status: 0, output: expect.stringContaining(lines) });
     expect(again.output).not.toMatch(/to (create|add)|Moved/);
+
+    const lock = `${[...s3.objects.keys()][0]}.tflock`;
+    s3.objects.set(lock, Buffer.from(JSON.stringify({ ID: 'of-a-dead-run', Who: 'ada@laptop' })));
+    const locked = await lakehouse(clone, 'bootstrap', '--yes');
+    const [, unlock = ''] = /run "npx lakehouse ([^"]+)"/.exec(locked.output) ?? [];
+    expect((await lakehouse(clone, ...unlock.split(' '), '--yes')).output).toContain('Freed.');
+    expect(s3.objects.has(lock)).toBe(false);
+
     const synth = await lakehouse(clone, 'synth', '-e', 'prod');
     expect(synth).toMatchObject({
       status: 0,

@@ -57,7 +57,7 @@ async function probe(
   const backend = backendFor(name, known);
   if (!backend) return [];
   const block = { backend: { [backend.type]: backend.settings } };
-  // A file is read without Terraform, and so needs no folder of their own.
+  // A state in a file is read without Terraform, and so needs no folder of its own.
   const stack = fileOf(backend)
     ? { ...known, json: { ...known.json, terraform: block } }
     : terraform.variant(known, { terraform: block });

@@ -14,7 +14,6 @@ import {
 } from '../values';
 import { code } from '../markdown';
 import type { Change } from './change';
-
 import { kindOf, type Names } from './names';
 import { addressIn } from '../../../lib/output/expressions';
 

@@ -61,7 +61,6 @@ export const azureDevOps: Host = {
           if (isDeleted || !first?.author || first.isDeleted) return [];
           if (first.author.id.toLowerCase() !== self?.id.toLowerCase()) return [];
           const url = `${threads}/${id}/comments/${first.id}?${VERSION}`;
-
           return [{ body: first.content ?? '', url }];
         });
       },

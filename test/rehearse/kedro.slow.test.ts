@@ -172,6 +172,31 @@ test("inputs are copied in, also to DBFS, without a local run's checkpoint", () 
   expect(project.text('out.json')).toBe('["1", "2"]');
 });
 
+test("a job's variables cannot take Spark or a child process out of the sandbox", () => {
+  const environmentVariables = {
+    DATABRICKS_HOST: 'https://127.0.0.1',
+    PYSPARK_PYTHON: '/databricks/python3/bin/python3',
+    PYTHONPATH: '/Workspace/shared',
+    GITHUB_TOKEN: { secret: 'github' },
+  };
+  const code = `
+import os, subprocess, sys
+def look():
+    child = subprocess.run([sys.executable, "-c", "import sys; sys.modules['lakehouse_rehearsal']"])
+    names = ["DATABRICKS_HOST", "PYSPARK_PYTHON", "GITHUB_TOKEN"]
+    return [child.returncode, *map(os.environ.get, names)]`;
+  const project = kedroProject(
+    'main',
+    { secrets: { github: {} }, jobs: { nightly: { environmentVariables } } },
+    {
+      'src/demo/pipeline_registry.py': registry(code, 'node(look, None, "out", name="look")'),
+      'conf/base/catalog.yml': { out: json('data/out.json') },
+    },
+  );
+  expectSuccess(project.rehearse([], { LAKEHOUSE_SECRET_GITHUB: 'own', GITHUB_TOKEN: 'shell' }));
+  expect(JSON.parse(project.text('out.json'))).toEqual([0, null, project.python, 'own']);
+});
+
 describe('what the wheel lacks', () => {
   const importing = (module: string, config: object = {}) =>
     kedroProject(

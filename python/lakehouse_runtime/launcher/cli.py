@@ -6,6 +6,7 @@ They return or raise, and never exit: Databricks fails a wheel task even on ``sy
 from __future__ import annotations
 
 import os
+import re
 import sys
 
 from .arguments import Arguments
@@ -16,8 +17,6 @@ from .release import Release
 from .secrets import read_secret
 from .tracking import find_job_run, tracked
 from .workdir import working_folder
-
-_LEAD_TO_A_WORKSPACE = ("DATABRICKS_", "MLFLOW_", "SPARK_REMOTE")
 
 
 def run_nodes() -> None:
@@ -57,7 +56,9 @@ def _set_variables(release: Release) -> None:
     # Each task would wait for Kedro's telemetry, which a cluster often cannot reach.
     os.environ.setdefault("KEDRO_DISABLE_TELEMETRY", "true")
     os.environ["KEDRO_ENV"] = release.env
+    # In a rehearsal, the pattern of the names that would lead a task out of the sandbox.
+    withheld = os.environ.get("LAKEHOUSE_WITHHELD")
     for name, value in release.variables.items():
-        if "LAKEHOUSE_SANDBOX" in os.environ and name.startswith(_LEAD_TO_A_WORKSPACE):
+        if withheld and re.match(withheld, name):
             continue
         os.environ[name] = value if isinstance(value, str) else read_secret(value)

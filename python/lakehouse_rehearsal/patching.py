@@ -11,6 +11,7 @@ def before(owner: type, names: str, check: Callable[..., None], when: Callable[[
     """Has each of these methods give its arguments to ``check`` first, if ``when()`` holds.
 
     A name that this version of the library lacks is passed over.
+    The wrapper calls ``when`` itself, so that it finds the method's caller two frames up.
     """
 
     def wrapped(method: Callable[..., Any]) -> Any:

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { copyInputs } from '../../cli/rehearse/kedro-tasks';
 import { librariesOf } from '../../cli/rehearse/libraries';
 import { Sandbox } from '../../cli/rehearse/sandbox';
 import { tempFolder, writeFiles } from '../support/tools';
@@ -82,4 +83,18 @@ test('a requirements file in the sandbox includes others as pip does', () => {
     files: ['/Workspace/app/all.txt', '/Workspace/app/my base.txt'],
     missing: ['/Workspace/app/lost.txt'],
   });
+});
+
+test('inputs are copied through links, but not round a circle of them', () => {
+  const folder = tempFolder({ 'data/days/1': 'one', 'elsewhere/2': 'two' });
+  const link = (name: string, target: string) =>
+    fs.symlinkSync(path.join(folder, target), path.join(folder, name), 'junction');
+  link('data/days/more', 'elsewhere');
+  link('elsewhere/back', 'data/days');
+  const sandbox = Sandbox.open(tempFolder(), false);
+  const project = { packageName: 'demo', python: 'python', folder, inputs: ['data/days'] };
+  expect(copyInputs(project, '/Volumes/a/b/c', sandbox)).toBe(2);
+  const copies = sandbox.locate('/Volumes/a/b/c/data/days');
+  expect(fs.readdirSync(copies).sort()).toEqual(['1', 'more']);
+  expect(fs.readdirSync(path.join(copies, 'more'))).toEqual(['2']);
 });

@@ -40,7 +40,7 @@ def texts_in(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
 
 
 def leaves_of(tree: dict[Any, Any]) -> Iterator[tuple[str, Any]]:
-    """Each value that is no map, by its dotted name. Keys that start with _ are left out."""
+    """Each value that is no map, by its dotted name, unless the last part of that starts with _."""
     for name, value in walk(tree):
         if not (isinstance(value, dict) and value) and not name.rpartition(".")[2].startswith("_"):
             yield name, value

@@ -313,40 +313,6 @@ describe('the hosts’ own ways', () => {
     expect(other.requests).toEqual([]);
   });
 
-  test('requests go through HTTPS_PROXY', async () => {
-    const [host, proxy] = [await start('gitlab'), await start('gitlab')];
-    const tunnels = new Set<unknown>();
-    proxy.server.on('connect', ({ url }, socket) => {
-      tunnels.add(url);
-      socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
-    });
-    const env = jest.replaceProperty(process, 'env', { HTTPS_PROXY: proxy.url });
-    const CI_API_V4_URL = `https://git.localhost:${new URL(host.url).port}/api/v4`;
-    await expect(
-      host.publish('r', 'dev', { CI_API_V4_URL }).finally(() => env.restore()),
-    ).rejects.toThrow('403');
-    expect([...tunnels]).toEqual([new URL(CI_API_V4_URL).host]);
-  });
-
-  test.each(['socks5://127.0.0.1:1', 'http://a b'])(
-    'requests go straight to the host if the proxy is %s',
-    async (HTTPS_PROXY) => {
-      const host = await start('gitlab');
-      // Only a request to another machine's https address may take a proxy.
-      const [origin, realFetch] = ['https://git.invalid', fetch];
-      jest.replaceProperty(process, 'env', { HTTPS_PROXY });
-      jest
-        .spyOn(globalThis, 'fetch')
-        .mockImplementation((url, init) => realFetch(`${url}`.replace(origin, host.url), init));
-      host.fail(/user$/, [429, {}, { 'retry-after': '3' }], 1);
-      await host
-        .publish('report', 'dev', { CI_API_V4_URL: `${origin}/api/v4` })
-        .finally(() => jest.restoreAllMocks());
-      expect(host.comments).toEqual([{ author: US, body: expect.stringContaining('report') }]);
-      expect(host.waits).toEqual([3000]);
-    },
-  );
-
   test('Azure DevOps may ask for a pause, or a sign-in, with a success', async () => {
     const host = await start('azure');
     host.fail(/connectionData/, [200, { authenticatedUser: { id: US } }, { 'retry-after': '3' }]);

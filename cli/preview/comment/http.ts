@@ -1,6 +1,5 @@
-import { ignoreUserError, LakehouseError } from '../../../lib/core/errors';
+import { LakehouseError } from '../../../lib/core/errors';
 import { parseJson } from '../../../lib/system/text';
-import { Transport, type HttpReply, type HttpRequest } from '../../databricks/transport';
 
 const ATTEMPTS = 4;
 const MOST_REDIRECTS = 3;
@@ -34,12 +33,18 @@ export interface Clock {
   sleep(milliseconds: number): Promise<void>;
 }
 
+interface Reply {
+  readonly status: number;
+  readonly headers: Headers;
+  readonly text: string;
+}
+
 /** How long the host's headers ask us to stay away, in milliseconds. */
-function requestedPause({ headers }: HttpReply, now: number): number | undefined {
-  const after = headers['retry-after'];
-  const either = (name: string): unknown => headers[`x-${name}`] ?? headers[name];
-  const reset = either('ratelimit-remaining') === '0' ? either('ratelimit-reset') : undefined;
-  let pause = Number(reset) * 1000 - now;
+function requestedPause({ headers }: Reply, now: number): number | undefined {
+  const after = headers.get('retry-after');
+  const either = (name: string): string | null => headers.get(`x-${name}`) ?? headers.get(name);
+  const reset = either('ratelimit-remaining') === '0' ? either('ratelimit-reset') : null;
+  let pause = reset === null ? NaN : Number(reset) * 1000 - now;
   if (after) pause = /^[\d.]+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - now;
   return Number.isNaN(pause) ? undefined : Math.max(pause, 0);
 }
@@ -50,25 +55,9 @@ function hostMessage(text: string): string {
   return typeof said === 'string' ? said : JSON.stringify(said);
 }
 
-/** For a proxy that the transport refuses, such as SOCKS. A runner may reach its host without it. */
-async function sendDirectly({ url, ...request }: HttpRequest): Promise<HttpReply> {
-  try {
-    const signal = AbortSignal.timeout(TIMEOUT_MS);
-    const reply = await fetch(url, { ...request, redirect: 'manual', signal });
-    const body = Buffer.from(await reply.arrayBuffer());
-    return { status: reply.status, headers: Object.fromEntries(reply.headers), body };
-  } catch (error) {
-    const { name, cause } = error as Error;
-    // The error's own message can quote a header, and so the token.
-    const why = (cause as Error | undefined)?.message || name;
-    return { status: 0, headers: {}, body: Buffer.from(why) };
-  }
-}
-
 /** A JSON API at one origin. The token goes to no other, whatever links and redirects say. */
 export class Api {
   private readonly origin: string;
-  private readonly transport = new Transport();
   private pause = 0;
 
   constructor(
@@ -95,9 +84,9 @@ export class Api {
       const { data, headers } = await this.call<T[]>('GET', url.href);
       if (!Array.isArray(data)) throw new HostError(`GET ${url.pathname} gave no list`, 200);
       items.push(...data);
-      const number = headers['x-next-page'];
-      const link = /<([^>]+)>;\s*rel="next"/.exec(String(headers.link))?.[1];
-      if (number) url.searchParams.set('page', String(number));
+      const number = headers.get('x-next-page');
+      const link = /<([^>]+)>;\s*rel="next"/.exec(headers.get('link') ?? '')?.[1];
+      if (number) url.searchParams.set('page', number);
       else if (link) url = new URL(link, url);
       else return items;
     }
@@ -108,19 +97,18 @@ export class Api {
     method: string,
     url: string,
     body?: unknown,
-  ): Promise<{ data: T; headers: HttpReply['headers'] }> {
+  ): Promise<{ data: T; headers: Headers }> {
     const what = `${method} ${new URL(url).pathname}`;
     for (let attempt = 1; ; attempt++) {
       if (this.pause > 0) await this.clock.sleep(this.pause);
       const reply = await this.send(method, new URL(url), body);
-      const { status, headers } = reply;
-      const text = new TextDecoder().decode(reply.body);
+      const { status, headers, text } = reply;
       const asked = requestedPause(reply, this.clock.now());
       // Azure DevOps answers a bad token with a sign-in page and 203.
       if (status === 203) throw new HostError(`${what} asked for a sign-in`, 401);
       if (status >= 200 && status < 300) {
         // It also asks for a pause on requests that succeed.
-        this.pause = 'retry-after' in headers ? Math.min(asked ?? 0, LONGEST_WAIT_MS) : 0;
+        this.pause = headers.has('retry-after') ? Math.min(asked ?? 0, LONGEST_WAIT_MS) : 0;
         try {
           return { data: JSON.parse(text) as T, headers };
         } catch {
@@ -139,21 +127,33 @@ export class Api {
     }
   }
 
-  private async send(method: string, url: URL, body: unknown, redirects = 0): Promise<HttpReply> {
+  private async send(method: string, url: URL, body: unknown, redirects = 0): Promise<Reply> {
     if (url.origin !== this.origin) {
       throw new HostError(`the host pointed to ${url.origin}, where the token is not sent`, 400);
     }
-    const json = 'application/json';
-    const headers = {
-      accept: json,
-      'content-type': json,
-      'user-agent': 'cdktf-lakehouse',
-      ...this.headers,
-    };
-    const request = { method, url, headers, body: JSON.stringify(body), repeatable: false };
-    const reply =
-      (await this.transport.once(request).catch(ignoreUserError)) ?? (await sendDirectly(request));
-    const { location } = reply.headers;
+    let reply: Reply;
+    try {
+      // Not by the rules of cli/databricks: a runner's own Git host may be out of its proxy's reach.
+      const response = await fetch(url, {
+        method,
+        headers: {
+          accept: 'application/json',
+          'content-type': 'application/json',
+          'user-agent': 'cdktf-lakehouse',
+          ...this.headers,
+        },
+        body: body === undefined ? undefined : JSON.stringify(body),
+        redirect: 'manual',
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      reply = { status: response.status, headers: response.headers, text: await response.text() };
+    } catch (error) {
+      const { name, cause } = error as Error;
+      // The error's own message can quote a header, and so the token.
+      const text = (cause as Error | undefined)?.message || name;
+      return { status: 0, headers: new Headers(), text };
+    }
+    const location = reply.headers.get('location');
     const moved = [301, 302, 307, 308].includes(reply.status) && redirects < MOST_REDIRECTS;
     return moved && location
       ? this.send(method, new URL(location, url), body, redirects + 1)

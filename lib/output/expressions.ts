@@ -63,16 +63,6 @@ export function replaceExpressions(
   );
 }
 
-function expressionsIn(text: string): RegExpExecArray[] {
-  return [...text.matchAll(INTERPOLATION)].filter((it) => (it[1] ?? it[2]) !== undefined);
-}
-
-/** What follows the last expression of `text`, which is known whatever that gives. */
-export function literalEnd(text: string): string {
-  const last = expressionsIn(text).at(-1);
-  return unescapeText(text.slice(last ? last.index + last[0].length : 0));
-}
-
 /** The output of another stack of the app that `expression` reads. */
 export function siblingOutput(
   stack: OutputStack,
@@ -107,8 +97,9 @@ export class Expressions {
   /** `value` as a literal where it can be worked out, else as an {@link Expression}. */
   evaluate(value: unknown, hops = 0): unknown {
     if (typeof value !== 'string') return value ?? undefined;
+    const parts = [...value.matchAll(INTERPOLATION)].filter((it) => (it[1] ?? it[2]) !== undefined);
     let [text, end] = ['', 0];
-    for (const { 0: whole, 1: inner = whole, index } of expressionsIn(value)) {
+    for (const { 0: whole, 1: inner = whole, index } of parts) {
       const found = hops < MOST_HOPS ? this.resolve(inner.trim(), hops + 1) : undefined;
       const alone = whole === value;
       if (found === undefined || found instanceof Expression) {

@@ -7,11 +7,14 @@ import { DEPLOYER_PRIVILEGES } from '../../lib/cloud/metastore-grants';
 import { mapValues } from '../../lib/core/collections';
 import { slug } from '../../lib/core/names';
 import type { CiEnvironmentValues, EnvironmentResult } from '../../stacks/bootstrap';
+import { commandLine } from '../app/command-line';
 import { repositoryWide } from '../init/ci/settings';
 import { shellWord } from '../terminal/shell';
 
 export interface Outcome {
   readonly host: CiHost;
+  /** The `-c` of this run. */
+  readonly config?: string;
   /** What pins this run's choices, for the top of the file. */
   readonly keys: BootstrapConfig;
   readonly environments: readonly CiEnvironmentValues[];
@@ -86,7 +89,7 @@ function grantsToAskFor(name: string, values: EnvironmentValues): string[] {
 
 function notesOn(
   { name, values, deployedLocally }: CiEnvironmentValues,
-  { host }: Outcome,
+  { host, config }: Outcome,
 ): string[] {
   const { azure, aws, state, workspace = {}, bootstrap = {} } = values;
   const unconnected = (['deploy', 'preview'] as const)
@@ -96,7 +99,7 @@ function notesOn(
     );
   const notes = [
     deployedLocally &&
-      `${name} has a local state. After adding the lines, move it: npx lakehouse deploy -e ${name} --migrate-state`,
+      `${name} has a local state. After adding the lines, move it: ${commandLine('deploy', { config, env: name })} --migrate-state`,
     ...unconnected.map(
       (identity) =>
         `Nothing can sign in as ${identity} yet. Create the service connection lakehouse-${identity} (workload identity federation, manual) with its ids above, put the subject identifier that it shows in bootstrap.serviceConnections.${identity}, and run this again.`,

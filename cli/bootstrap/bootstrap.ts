@@ -111,6 +111,7 @@ export async function bootstrap(options: BootstrapOptions): Promise<void> {
   })) as Outcome['results'];
   const outcome = {
     host: repository.host,
+    config: options.config,
     keys: { ...keys, ownState: storage },
     environments,
     shared,

@@ -219,6 +219,17 @@ test.each([
   expect([...grants].map(([, on]) => on)).toEqual(securables);
 });
 
+test('the command that moves a local state reads the same file', () => {
+  const environments = choose(AWS_FILE).environments.map((it) => ({
+    ...it,
+    deployedLocally: true,
+  }));
+  const outcome = { host: 'github', keys: {}, environments, shared: false, results: {} } as const;
+  expect(advice({ ...outcome, config: 'infra/eu.yml' }, 'eu.yml')).toContain(
+    'npx lakehouse deploy -c infra/eu.yml -e prod --migrate-state',
+  );
+});
+
 describe('a state in a bucket of the company', () => {
   const state = (keys: object) => ({
     state: { s3: { bucket: 'old', region: 'eu-west-1', ...keys } },

@@ -6,16 +6,16 @@ import type { Sandbox } from './sandbox';
 
 // What would lead a task to a workspace, a tracking server, a cluster or the source tree.
 const LEADS_OUTSIDE =
-  /^(DATABRICKS_|MLFLOW_|ARM_|PYTHONPATH$|PYSPARK_|SPARK_(REMOTE|HOME|CONF_DIR|CONNECT_MODE_ENABLED|API_MODE)$|(HADOOP|YARN)_CONF_DIR$)/;
-// A build agent's own. A Kedro job may have a secret of its own under one of these names.
-const GITHUB_TOKENS = ['GH_TOKEN', 'GITHUB_TOKEN'];
+  /^(DATABRICKS_|MLFLOW_|PYTHONPATH$|PYSPARK_|SPARK_(REMOTE|HOME|CONF_DIR|CONNECT_MODE_ENABLED|API_MODE)$|(HADOOP|YARN)_CONF_DIR$)/;
+// A build agent's own. A Kedro job may have a variable of its own under one of these names.
+const SIGN_INS = /^(ARM_|GH_TOKEN$|GITHUB_TOKEN$)/;
 
 // What programs need to run on this machine and to reach its network, and the rehearsal's secrets.
 const OF_THIS_MACHINE =
   /^(PATH|PATHEXT|LANG|LC_\w+|JAVA_HOME|JAVA_TOOL_OPTIONS|HADOOP_HOME|CONDA_PREFIX|PYTHONHOME|(DY)?LD_(FALLBACK_)?LIBRARY_PATH|(HTTPS?|ALL|NO)_PROXY|SSL_CERT_(FILE|DIR)|(REQUESTS|CURL)_CA_BUNDLE|SYSTEMROOT|SYSTEMDRIVE|WINDIR|COMSPEC|USERNAME|PROCESSOR_ARCHITECTURE|LAKEHOUSE_SECRET_\w+)$/i;
 
 export function leadsOutside(name: string): boolean {
-  return LEADS_OUTSIDE.test(name) || GITHUB_TOKENS.includes(name);
+  return LEADS_OUTSIDE.test(name) || SIGN_INS.test(name);
 }
 
 export function isGivenUnasked(name: string): boolean {

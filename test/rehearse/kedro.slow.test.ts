@@ -178,12 +178,13 @@ test("a job's variables cannot take Spark or a child process out of the sandbox"
     PYSPARK_PYTHON: '/databricks/python3/bin/python3',
     PYTHONPATH: '/Workspace/shared',
     GITHUB_TOKEN: { secret: 'github' },
+    ARM_COUNT: '3',
   };
   const code = `
 import os, subprocess, sys
 def look():
     child = subprocess.run([sys.executable, "-c", "import sys; sys.modules['lakehouse_rehearsal']"])
-    names = ["DATABRICKS_HOST", "PYSPARK_PYTHON", "GITHUB_TOKEN"]
+    names = ["DATABRICKS_HOST", "PYSPARK_PYTHON", "GITHUB_TOKEN", "ARM_COUNT"]
     return [child.returncode, *map(os.environ.get, names)]`;
   const project = kedroProject(
     'main',
@@ -194,7 +195,7 @@ def look():
     },
   );
   expectSuccess(project.rehearse([], { LAKEHOUSE_SECRET_GITHUB: 'own', GITHUB_TOKEN: 'shell' }));
-  expect(JSON.parse(project.text('out.json'))).toEqual([0, null, project.python, 'own']);
+  expect(JSON.parse(project.text('out.json'))).toEqual([0, null, project.python, 'own', '3']);
 });
 
 describe('what the wheel lacks', () => {

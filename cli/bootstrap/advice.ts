@@ -2,6 +2,7 @@
 import { stringify } from 'yaml';
 import type { EnvironmentValues } from '../../config/keys';
 import type { BootstrapConfig } from '../../config/keys/bootstrap';
+import { sqlName } from '../../lib/catalog/privileges';
 import { identityName, type CiHost } from '../../lib/cloud/ci-repository';
 import { DEPLOYER_PRIVILEGES } from '../../lib/cloud/metastore-grants';
 import { mapValues } from '../../lib/core/collections';
@@ -82,7 +83,7 @@ function grantsToAskFor(name: string, values: EnvironmentValues): string[] {
     createsInMetastore &&
       `A metastore admin must run: GRANT ${privileges} ON METASTORE TO ${deployers}`,
     existing &&
-      `The owner of the catalog ${existing} must run: GRANT USE CATALOG, CREATE SCHEMA ON CATALOG \`${existing.replaceAll('`', '``')}\` TO ${deployers}\nIf ${name} gives other principals access in it, add MANAGE.`,
+      `The owner of the catalog ${existing} must run: GRANT USE CATALOG, CREATE SCHEMA ON CATALOG ${sqlName(existing)} TO ${deployers}\nIf ${name} gives other principals access in it, add MANAGE.`,
   ];
   return workspace.unityCatalog === false ? [] : grants.filter((it): it is string => Boolean(it));
 }

@@ -5,7 +5,7 @@ import { createTar } from 'nanotar';
 import { globSync } from 'tinyglobby';
 import { sortedUnique } from '../../lib/core/collections';
 import type { Manifest } from '../../lib/system/package-root';
-import { readText } from '../../lib/system/text';
+import { parseJson, readText } from '../../lib/system/text';
 
 export const PACKAGE_NAME = 'cdktf-lakehouse';
 
@@ -18,7 +18,7 @@ export interface PackageSource {
 /** The content of a JSON file, or nothing if it is missing or is not JSON. */
 export function readJsonIfAny<T extends object>(file: string): T | undefined {
   try {
-    return (JSON.parse(readText(file)) as T | null) ?? undefined;
+    return parseJson<T>(readText(file));
   } catch {
     return undefined;
   }

@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { LakehouseError } from '../core/errors';
-import { packageRoot } from '../system/package-root';
+import { ownManifest } from '../system/package-root';
 
 function isInstalled(name: string): boolean {
   try {
@@ -16,9 +14,7 @@ function isInstalled(name: string): boolean {
 export function requireBindings(cloud: string, packages: readonly string[]): void {
   const missing = packages.filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
-  const { peerDependencies } = JSON.parse(
-    readFileSync(join(packageRoot, 'package.json'), 'utf8'),
-  ) as { peerDependencies: Record<string, string> };
+  const { peerDependencies = {} } = ownManifest();
   const wanted = missing.map((name) => `${name}@${peerDependencies[name]?.replace(/^\^/, '')}`);
   throw new LakehouseError(
     `${cloud} needs provider bindings that are not installed. Run: npm install ${wanted.join(' ')}`,

@@ -104,9 +104,10 @@ function tooManyTasks(
 ): LakehouseError {
   const tasksWith = (groupBy: GroupBy): number =>
     new Set(nodes.map(partition(nodes, edges, { ...options, groupBy }).taskOf)).size;
-  const fitting = GROUP_BY.filter((mode) => tasksWith(mode) <= options.mostTasks).map(
-    (mode) => `"${mode}" (${count(tasksWith(mode), 'task')})`,
-  );
+  const fitting = GROUP_BY.flatMap((mode) => {
+    const tasks = tasksWith(mode);
+    return tasks <= options.mostTasks ? `"${mode}" (${count(tasks, 'task')})` : [];
+  });
   return new LakehouseError(
     `"${options.groupBy}" makes ${tasksWith(options.groupBy)} tasks, but this job has room for ${options.mostTasks}: Databricks takes 1000 in all. Set groupBy to ${fitting.join(' or ')}.`,
   );
